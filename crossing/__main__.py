@@ -1,0 +1,3 @@
+from crossing.cli import main
+
+main()

@@ -1,0 +1,34 @@
+"""The command line: one small module per command, each with a function called `command`.
+
+Only the module that is asked for is imported, so that no command pays for another's libraries.
+"""
+
+import os
+import sys
+
+from crossing.errors import InputError
+
+FINE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main() -> None:
+    try:
+        try:
+            _dispatch(sys.argv[1:])
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except BrokenPipeError:
+        # The reader has all that it wants, as with `| head`. Python would flush again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(FINE)
+
+
+def _dispatch(words: list[str]) -> None:
+    from crossing.cli.app import build
+
+    build(words[0] if words else "")(words, prog_name="crossing")

@@ -1,0 +1,1 @@
+"""The event record: writing it, reading it, and the closure figures that it gives."""

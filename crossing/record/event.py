@@ -1,0 +1,9 @@
+"""One line of the event record."""
+
+import json
+from typing import Any
+
+# Always `t`, `site`, `device` and `state`; the rest depends on the device. See docs/record.md.
+Event = dict[str, Any]
+
+to_json = json.JSONEncoder(check_circular=False, allow_nan=False).encode

@@ -1,0 +1,30 @@
+"""Finds the site files and example scenarios that come with the package."""
+
+from pathlib import Path
+
+from crossing.errors import InputError, quoted, suggest
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries configs/ inside the package; a checkout keeps it alongside.
+CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+
+
+def sites() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(CONFIGS.glob("*.toml"))}
+
+
+def scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((CONFIGS / "scenarios").glob("*.scn"))}
+
+
+def find(name: str | Path, shipped: dict[str, Path], noun: str) -> Path:
+    """A shipped file by its name, or else a user's file by its path."""
+    if isinstance(name, str) and name.lower() in shipped:
+        return shipped[name.lower()]
+    path = Path(name)
+    try:
+        if path.suffix or len(path.parts) > 1 or path.exists():
+            return path
+    except OSError:
+        return path  # reading it will say what is wrong
+    raise InputError(f"no {noun} or file is called {quoted(str(name))}; {suggest(str(name), shipped)}")

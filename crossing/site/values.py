@@ -92,4 +92,6 @@ def _shown(value: Any) -> str:
         return quoted(value)
     if isinstance(value, int) and value.bit_length() > 100:
         return "a huge number"
-    return {list: "a list", dict: "a table"}.get(type(value)) or str(value).lower()
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a table"
+    return str(value).lower()

@@ -1,0 +1,75 @@
+"""Holds findings until their time is up, and decides whether each is a breach or explained."""
+
+import math
+from collections.abc import Callable, Hashable
+
+from attrs import define
+
+from crossing.audit.causes import ORDINARY, WORKER
+from crossing.audit.rule import Finding, Rule
+from crossing.audit.scene import Scene
+
+# Called with the rule, the finding, its time, and the cause that explains it or '' for a breach.
+Report = Callable[[Rule, Finding, float, str], None]
+
+
+@define
+class _Case:
+    finding: Finding
+    start: float
+    due: float
+    explained: bool = False
+    closed: bool = False
+
+
+class Docket:
+    def __init__(self, scene: Scene, report: Report) -> None:
+        self._s = scene
+        self._report = report
+        self._open: dict[Rule, dict[Hashable, _Case]] = {}
+
+    def file(self, rule: Rule, findings: list[Finding]) -> None:
+        """Take all that a rule finds at this instant. Whatever it no longer finds has been put right."""
+        now, earlier, cases = self._s.now, self._open.pop(rule, {}), {}
+        for finding in findings:
+            if finding.allow_s is None:
+                self._decide(rule, _Case(finding, now, now), now)
+                continue
+            start = now if finding.start is None else finding.start
+            case = cases[finding.key] = earlier.get(finding.key) or _Case(finding, start, start)
+            case.finding, case.due = finding, max(case.due, case.start + finding.allow_s)
+        if cases:
+            self._open[rule] = cases
+
+    def run_until(self, t: float) -> None:
+        """Nothing more has happened before `t`."""
+        t -= self._s.slack_s
+        for rule, cases in self._open.items():
+            for case in cases.values():
+                if case.due < t and not case.closed:
+                    self._decide(rule, case, t)
+
+    def close(self) -> None:
+        """The record has ended on a settled instant."""
+        for rule, cases in self._open.items():
+            for case in cases.values():
+                if rule.final and not case.closed and case.finding.start is None:
+                    self._decide(rule, case, math.inf)
+
+    def _decide(self, rule: Rule, case: _Case, t: float) -> None:
+        s, finding = self._s, case.finding
+        since = (case.start if finding.since is None else finding.since) - s.slack_s
+        excuses = finding.excuses if rule.vital else finding.excuses + WORKER
+        held = [cause for cause in excuses if s.last(cause) >= since and s.last(cause) > -math.inf]
+        at = case.start if finding.at is None else finding.at
+        if held or finding.departure:
+            cause = max(held, key=s.last) if held else finding.departure
+            if not case.explained and ORDINARY.isdisjoint(held):
+                self._report(rule, finding, at, cause)
+            case.explained = True
+            case.closed = finding.since is not None or finding.allow_s is None or not held
+            at = s.latest(held) + (finding.allow_s or 0)
+            if case.closed or at >= t:
+                return
+        case.closed = True
+        self._report(rule, finding, at, "")

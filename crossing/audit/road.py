@@ -1,0 +1,107 @@
+"""Follows the lights and barriers through a closure, and notes when each stage began."""
+
+from crossing.audit.states import NEVER, States
+from crossing.site.devices import NEARSIDE
+
+
+class Road:
+    """Times are `NEVER` for a stage that has not been seen to begin."""
+
+    def __init__(self, states: States) -> None:
+        self._s = states
+        self.aspect = "dark"
+        self.lit_at = self.amber_at = self.red_at = NEVER
+        self.closed_at = NEVER
+        self.is_open = True
+        self.left_raised_at: float | None = None
+        self.descent_at = {"nearside": NEVER, "offside": NEVER}
+        self.lowered_at = self.rise_at = NEVER
+        self._lifted_at = NEVER
+        self.lowered = False
+        self.rises = 0
+        self.starting_up: list[str] = []
+        # When a hold began, after a double red failure and after a total power failure.
+        self.red_hold_at: float | None = None
+        self.power_hold_at: float | None = None
+        self._failures_held: set[tuple[str, float]] = set()
+
+    def update(self) -> None:
+        s = self._s
+        self.starting_up = []
+        if "light" in s.touched or "fault" in s.touched:
+            self._follow_lights()
+        if "barrier" in s.touched:
+            self._follow_barriers()
+        is_open = self.aspect == "dark" and self.left_raised_at is None
+        if self.is_open and not is_open:
+            self.closed_at, self.rises = s.now if s.changed else NEVER, 0
+        self.is_open = is_open
+        if "power" in s.touched and s.state["power"] == "dead":
+            self.power_hold_at = s.now
+        if s.faults or self._failures_held:
+            self._follow_double_reds()
+
+    def _follow_lights(self) -> None:
+        s = self._s
+        # A silent light stays as it was, so it says nothing of what the crossing is doing.
+        heard = [light for light in s.devices.of("light") if (light, "silent") not in s.faults]
+        shown = {s.state.get(light) for light in heard}
+        aspect = "red" if "red" in shown else "amber" if "amber" in shown else "dark"
+        began = s.now if any(light in s.changed for light in heard) else NEVER
+        relit = aspect == "amber" and all(light in s.changed for light in heard)
+        if aspect == "amber" and (self.aspect != "amber" or relit):
+            self.lit_at = self.amber_at = began
+        elif aspect == "red" and self.aspect != "red":
+            self.red_at = began
+            if self.aspect == "dark" and not any(s.lately(f"{light} amber", 0.5) for light in heard):
+                self.lit_at = began
+        self.aspect = aspect
+
+    def _follow_barriers(self) -> None:
+        s = self._s
+        for barrier in s.became("barrier", "rising", "raised", "lowering"):
+            self._note_movement(barrier)
+        if self.starting_up:
+            s.end("rise")
+            if not s.lately("rise from lowered", 1.0) and "lowered" in map(s.before, self.starting_up):
+                self.rise_at, self.rises = s.now, self.rises + 1
+                s.end("rise from lowered")
+        lowered = s.all_are("barrier", "lowered")
+        if self.lowered and not lowered:
+            self._lifted_at = s.now
+        elif lowered and not self.lowered:
+            # A boom that is off its contact for less than the grace time never ceased to be proved.
+            if s.now - self._lifted_at > s.site.settings.contact_grace_s + s.slack_s:
+                self.lowered_at = s.now if s.changed else NEVER
+        self.lowered = lowered
+        s.keep("all lowered", lowered)
+        if not s.those("barrier", "lowering", "lowered", "rising", "stopped"):
+            self.left_raised_at = None
+        elif self.left_raised_at is None:
+            self.left_raised_at = s.now
+
+    def _note_movement(self, barrier: str) -> None:
+        s = self._s
+        state, before, hand = s.state[barrier], s.before(barrier), f"{barrier} lifted by hand"
+        if s.line[barrier].get("by") == "hand" and not s.stands(hand):
+            s.end(hand)
+        if state == "lowering":
+            s.end("descent")
+            if before == "raised":
+                self.descent_at["nearside" if barrier in NEARSIDE else "offside"] = s.now
+        elif before not in ("rising", "raised", "") and not s.lately(hand):
+            self.starting_up.append(barrier)
+
+    def _follow_double_reds(self) -> None:
+        s, rules = self._s, self._s.site.rules
+        failures = {(light, s.faults[light, "both-reds-failed"]) for light in s.faulty("both-reds-failed")}
+        self._failures_held &= failures
+        brought_down = rules.double_red_before_descent == "drop" or self.left_raised_at is not None
+        if failures - self._failures_held and self.aspect == "red" and brought_down:
+            self._failures_held = failures
+            self.red_hold_at = s.now
+
+    @property
+    def after_amber(self) -> bool:
+        """Whether the lights now showing were seen to begin with amber."""
+        return self.aspect != "dark" and self.lit_at == self.amber_at != NEVER

@@ -1,0 +1,112 @@
+"""What a rule is, and the ways in which it can find fault.
+
+A rule's check runs whenever a kind of device that it watches has changed. It yields `KEPT` when it was
+put to the test and met, a `Finding` when it was not, and nothing when it had nothing to judge.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+
+from attrs import define, frozen
+
+from crossing.audit.causes import Causes
+from crossing.audit.scene import Scene
+from crossing.site import Site
+
+# What we take the Orders' 'immediately' and 'as soon as' to allow.
+AT_ONCE_S, PROMPTLY_S = 0.5, 1.0
+KEPT = None
+
+
+@define
+class Finding:
+    """Something wrong: a breach now, or if it still stands after `allow_s`.
+
+    An excuse stops the clock while it holds. Where `since` is given, one that has held at any time
+    from then on explains the finding for good.
+    """
+
+    text: str
+    excuses: Causes = ()
+    since: float | None = None
+    allow_s: float | None = None
+    key: Hashable = None
+    start: float | None = None
+    at: float | None = None
+    departure: str = ""
+
+
+Findings = Iterator[Finding | None]
+Check = Callable[[Scene], Findings]
+
+
+def wrong(text: str, excuses: Causes = (), since: float | None = None, at: float | None = None) -> Finding:
+    """Something that has happened, and should not have."""
+    return Finding(text, excuses, since, at=at)
+
+
+def standing(
+    text: str, excuses: Causes = (), since: float | None = None, allow_s: float = AT_ONCE_S
+) -> Finding:
+    """A state of affairs that must not last. The breach dates from when it began."""
+    return Finding(text, excuses, since, allow_s, key=(text, since))
+
+
+def overdue(text: str, start: float, allow_s: float, excuses: Causes, since: float | None = None) -> Finding:
+    """Something that must be over `allow_s` after `start`. The breach dates from then."""
+    return Finding(text, excuses, since, allow_s, key=(text, start), start=start, at=start + allow_s)
+
+
+@frozen(eq=False)
+class Rule:
+    """`needs` lists what a record must hold, as kinds of device; `a|b` means either.
+
+    A `vital` rule is judged even while the interlocking is lost. A `final` one is not given the benefit
+    of the doubt when a simulated record ends.
+    """
+
+    name: str
+    check: Check
+    cites: tuple[str, ...]
+    needs: tuple[str, ...]
+    watches: frozenset[str]
+    applies: Callable[[Site], object]
+    vital: bool
+    final: bool
+
+    def clause(self, site: Site) -> str:
+        return site.para(*self.cites) or "assumed"
+
+
+class Rules(list[Rule]):
+    """A module's rules, gathered by using this list as a decorator."""
+
+    def __call__(
+        self,
+        name: str,
+        cites: str,
+        needs: str,
+        *,
+        watches: str = "",
+        applies: Callable[[Site], object] = lambda _: True,
+        vital: bool = False,
+        final: bool = False,
+    ) -> Callable[[Check], Check]:
+        kinds = frozenset(f"{needs} {watches}".replace("|", " ").split())
+
+        def add(check: Check) -> Check:
+            self.append(
+                Rule(name, check, tuple(cites.split()), tuple(needs.split()), kinds, applies, vital, final)
+            )
+            return check
+
+        return add
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def positions(s: Scene, names: Iterable[str]) -> str:
+    """Such as 'barrier-yn was raised and barrier-zn was rising'."""
+    return listed(f"{name} was {s.state[name]}" for name in names)

@@ -1,0 +1,16 @@
+"""Every rule that the audit knows."""
+
+from crossing.audit.rule import Rule
+from crossing.audit.rules import closing
+from crossing.site import Site
+
+RULES = [rule for module in (closing,) for rule in module.rule]
+
+
+def rules_for(site: Site) -> list[Rule]:
+    return [rule for rule in RULES if rule.applies(site)]
+
+
+def clauses(site: Site) -> list[str]:
+    """Every clause that a breach at this site can carry: 'assumed' where its file gives no paragraph."""
+    return sorted({rule.clause(site) for rule in rules_for(site)})

@@ -1,0 +1,223 @@
+"""The closing sequence: what starts it, and its amber, reds and descent."""
+
+from crossing.audit import causes as c
+from crossing.audit.rule import (
+    KEPT,
+    PROMPTLY_S,
+    Findings,
+    Rules,
+    overdue,
+    positions,
+    standing,
+    wrong,
+)
+from crossing.audit.scene import Scene
+from crossing.audit.states import NEVER
+from crossing.audit.trains import Line
+from crossing.site import Site
+from crossing.site.devices import NEARSIDE, OFFSIDE
+
+rule = Rules()
+LAMP_CHANGE_S = 0.25
+
+
+def _four_barriers(site: Site) -> bool:
+    return site.equipment.barriers == 4
+
+
+@rule("button-starts-closing", "limits.amber_s", "command light")
+def button_starts_closing(s: Scene) -> Findings:
+    pressed = s.latest(c.LOWER)
+    if pressed == NEVER:
+        return
+    if s.road.aspect != "dark":
+        if pressed == s.now:
+            yield KEPT
+    elif pressed > s.latest(f"{light} {lit}" for light in s.devices.of("light") for lit in ("amber", "red")):
+        excuses = (*c.RAISE, *c.MODE_CHANGE, *c.POWER, *s.causes.camera, *_all_lights_faulty(s, pressed))
+        yield standing(
+            "the lights must show once a button starts a closure; they stayed dark", excuses, pressed
+        )
+
+
+def _all_lights_faulty(s: Scene, since: float) -> c.Causes:
+    return () if s.sound_lights(since) else s.causes.lights
+
+
+@rule(
+    "train-starts-closing",
+    "rules.closing_starts_on",
+    "train|track light",
+    watches="command",
+    applies=lambda site: site.rules.closing_starts_on != "button",
+)
+def train_starts_closing(s: Scene) -> Findings:
+    for line in s.lines:
+        called = _calls_for_closure(s, line)
+        if called is None or not s.automatic:
+            continue
+        if s.road.aspect != "dark" or s.latest(f"{x} red" for x in s.devices.of("light")) > called + 1:
+            yield KEPT
+            continue
+        excuses = (*c.NOT_AUTO, *c.POWER, *c.TRACK, *c.RAISE, *c.LOST, *s.causes.camera)
+        text = f"a train approaching on the {line.name} line must start the closure; the lights stayed dark"
+        yield overdue(text, called, PROMPTLY_S, excuses + _all_lights_faulty(s, called), since=called)
+
+
+def _calls_for_closure(s: Scene, line: Line) -> float | None:
+    """Since when the train on this line has called for the road to be closed, if it does."""
+    if line.zone not in ("approach", "somewhere") or line.strikes_in in (None, NEVER):
+        return None
+    assert line.strikes_in is not None
+    if s.site.rules.closing_starts_on != "route-and-train":
+        return line.strikes_in
+    routed = s.last(f"route set {line.name}")
+    spent = (
+        f"route cancel {line.name}",
+        f"{line.signal} proceed",
+        "mode local",
+        *c.RESTART,
+        *c.TRACK,
+        *c.POWER,
+    )
+    if routed <= max(s.latest(spent), line.passed_at) + s.slack_s:
+        return None
+    return max(routed, line.strikes_in) if line.zone == "approach" or routed <= line.strikes_in else None
+
+
+@rule("normally-raised", "paragraphs.normally_raised", "light track mode")
+def normally_raised(s: Scene) -> Findings:
+    """Judged only where the record would have shown a button being pressed."""
+    blind_to_buttons = s.site.equipment.buttons and s.latest(c.LOWER) == NEVER
+    if s.road.amber_at != s.now or blind_to_buttons or not {"track", "mode"} <= s.seen:
+        return
+    trains = [f"{line.track} occupied" for line in s.lines if s.site.rules.closing_starts_on != "button"]
+    if s.latest((*trains, *c.LOWER, "mode local")) >= s.now - PROMPTLY_S - s.slack_s:
+        yield KEPT
+    else:
+        text = "the road may be closed only for a train or by a button; a closure began with neither"
+        yield wrong(text, (*s.causes.closing, *s.causes.lights, *s.causes.barriers), s.now - PROMPTLY_S)
+
+
+def _reds_at_once(s: Scene, light: str) -> c.Causes:
+    """Why a light may show red without its full amber."""
+    lamp = c.faults(light, "amber-failed", "both-reds-failed", "silent")
+    return (*lamp, *c.OVERRUN, *c.POWER, *c.RESTART, *c.LOST, *s.causes.silent_barrier, *s.causes.hands)
+
+
+@rule("amber", "limits.amber_s", "light")
+def amber(s: Scene) -> Findings:
+    limit = s.site.limits.amber_s
+    asks = f"amber must show for {limit} s"
+    for light in s.those("light", "amber"):
+        if limit.max is not None and s.since[light] != NEVER:
+            text = f"{asks}; {light} showed it for longer"
+            yield overdue(text, s.since[light], limit.max, c.faults(light, "silent"))
+    for light in s.became("light", "red"):
+        if (shown_s := _amber_before_red_s(s, light)) is None:
+            continue
+        if shown_s >= (limit.min or 0) - s.slack_s:
+            yield KEPT
+        elif shown_s or s.road.left_raised_at in (None, s.now):
+            what = f"showed it for {shown_s:.2f} s" if shown_s else "went to red without it"
+            excuses = _reds_at_once(s, light) + (() if s.road.left_raised_at is None else s.causes.barriers)
+            yield wrong(f"{asks}; {light} {what}", excuses, s.now - (limit.min or 0))
+
+
+def _amber_before_red_s(s: Scene, light: str) -> float | None:
+    """None where the record does not show it, or shows a dark spell between the two."""
+    if s.before(light) == "amber":
+        return s.lasted_s(light)
+    if s.before(light) != "dark":
+        return None
+    if not _dark_after_amber(s, light):
+        return 0.0
+    return s.last(f"{light} amber") - s.road.amber_at if s.lasted_s(light) <= LAMP_CHANGE_S else None
+
+
+def _dark_after_amber(s: Scene, light: str) -> bool:
+    return s.before(light) == "dark" and s.last(f"{light} amber") == s.changed[light][1] > s.now - 30
+
+
+@rule("red-follows-amber", "paragraphs.red_follows_amber", "light")
+def red_follows_amber(s: Scene) -> Findings:
+    for light in s.became("light", "red"):
+        if _dark_after_amber(s, light) and (gap_s := s.lasted_s(light)) > LAMP_CHANGE_S + s.slack_s:
+            text = f"the reds must show as amber ends; {light} was dark for {gap_s:.2f} s between them"
+            yield wrong(text, _reds_at_once(s, light) + s.causes.opening, s.now - gap_s, at=s.now - gap_s)
+        elif s.before(light) == "amber":
+            yield KEPT
+
+
+@rule("red-before-descent", "limits.red_before_descent_s", "light barrier")
+def red_before_descent(s: Scene) -> Findings:
+    limit, road = s.site.limits.red_before_descent_s, s.road
+    asks = f"the barriers must start down {limit} s after the reds"
+    starting = [b for b in s.became("barrier", "lowering", "lowered") if s.before(b) in ("raised", "rising")]
+    if starting and limit.min and (lights := s.sound_lights(s.now - limit.min)):
+        shown_s = max(s.now - s.since[light] if s.state[light] == "red" else -1 for light in lights)
+        if shown_s >= limit.min - s.slack_s:
+            yield KEPT
+        else:
+            when = f"after {shown_s:.2f} s" if shown_s >= 0 else "with no red showing"
+            falls = c.POWER if s.site.rules.power_failure != "stay" else ()
+            excuses = (*falls, *s.causes.brought_down, *c.RESTART)
+            yield wrong(f"{asks}; {starting[0]} started {when}", excuses, s.now - limit.min)
+    if limit.max is not None and road.aspect == "red" and road.after_amber:
+        for barrier in NEARSIDE:
+            if s.state.get(barrier) == "raised" and s.last(f"{barrier} lowering") < road.red_at:
+                causes = s.causes
+                excuses = (*causes.barriers, *causes.halted, *causes.kept_up, *causes.opening, *c.OBSTRUCTION)
+                yield overdue(
+                    f"{asks}; {barrier} started later", road.red_at, limit.max, excuses, road.lit_at
+                )
+
+
+@rule("descent", "limits.descent_s", "barrier")
+def descent(s: Scene) -> Findings:
+    return _descents(s, NEARSIDE)
+
+
+@rule("offside-descent", "paragraphs.offside_follows limits.descent_s", "barrier", applies=_four_barriers)
+def offside_descent(s: Scene) -> Findings:
+    return _descents(s, OFFSIDE)
+
+
+def _descents(s: Scene, barriers: tuple[str, ...]) -> Findings:
+    limit = s.site.limits.descent_s
+    asks = f"a barrier must take {limit} s to lower"
+    for barrier in barriers:
+        state, began = s.state.get(barrier), s.last(f"{barrier} raised")
+        if began == NEVER or began < s.last(f"{barrier} rising"):
+            continue  # it did not set out from the top
+        if state == "lowered" and barrier in s.changed:
+            took_s = s.now - began
+            quick = took_s < (limit.min or 0) - s.slack_s
+            yield (
+                wrong(f"{asks}; {barrier} took {took_s:.2f} s", c.faults(barrier, "silent"))
+                if quick
+                else KEPT
+            )
+        elif state in ("lowering", "stopped") and limit.max is not None:
+            excuses = (*c.hindered(barrier), *c.faults(barrier, "slow"), *s.causes.halted, *s.causes.opening)
+            if state == "stopped":
+                excuses += s.causes.barriers + s.causes.kept_up
+            yield overdue(f"{asks}; {barrier} took longer", began, limit.max, excuses, began)
+
+
+@rule("offside-follows", "paragraphs.offside_follows", "barrier", applies=_four_barriers)
+def offside_follows(s: Scene) -> Findings:
+    asks = "the offside barriers must start down once the nearside pair is lowered"
+    grace_s = s.site.settings.contact_grace_s
+    for barrier in OFFSIDE:
+        if s.state.get(barrier) in ("lowering", "lowered") and s.before(barrier) == "raised":
+            up = [b for b in NEARSIDE if b in s.state and not s.lately(f"{b} lowered", grace_s)]
+            excuses = c.hindered(barrier) if s.latest(s.causes.hands) > s.road.closed_at else ()
+            yield wrong(f"{asks}; {barrier} started while {positions(s, up)}", excuses) if up else KEPT
+        elif s.state.get(barrier) == "raised" and all(s.state.get(b) == "lowered" for b in NEARSIDE):
+            down_at = max(s.since[b] for b in NEARSIDE)
+            if down_at > s.since[barrier]:
+                excuses = (*s.causes.barriers, *s.causes.halted, *s.causes.opening, *s.causes.kept_up)
+                yield overdue(
+                    f"{asks}; {barrier} started late", down_at, PROMPTLY_S, excuses, s.road.closed_at
+                )

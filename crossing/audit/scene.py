@@ -1,0 +1,46 @@
+"""Everything that a rule may look at."""
+
+from crossing.audit.causes import SiteCauses
+from crossing.audit.road import Road
+from crossing.audit.states import States
+from crossing.audit.trains import Line
+from crossing.site import Site
+
+_MOVES_LINES = frozenset(("train", "track", "signal", "indicator", "command"))
+
+
+class Scene(States):
+    """The recorded states, with the closure and the trains that they add up to."""
+
+    def __init__(self, site: Site, t: float, slack_s: float, causes: SiteCauses) -> None:
+        super().__init__(site, t, slack_s)
+        self.causes = causes
+        self.speed = 1.0
+        self.blind_until = t  # the states may be stale before this
+        self.road = Road(self)
+        self.lines = [Line(self, name) for name in site.approaches]
+
+    def settle(self) -> None:
+        """Draw conclusions, once every line of an instant is in."""
+        if "mode" in self.changed:
+            self.end("change of mode")
+        self.road.update()
+        if not _MOVES_LINES.isdisjoint(self.touched):
+            for line in self.lines:
+                line.update()
+
+    @property
+    def automatic(self) -> bool:
+        return self.state.get("mode", "auto") == "auto"
+
+    def sound_lights(self, since: float) -> list[str]:
+        """The lights in the record that have had no fault since then, and so show what was meant."""
+        lights = [light for light in self.devices.of("light") if light in self.state]
+        if "fault" not in self.seen:
+            return lights
+        kinds, since = ("amber-failed", "both-reds-failed", "silent"), since - self.slack_s
+        return [light for light in lights if all(self.last(f"fault {light} {k}") < since for k in kinds)]
+
+    def unaware_s(self) -> float:
+        """How much later than usual the crossing may learn of something, as a device has fallen silent."""
+        return self.site.settings.silence_s if self.faults and self.faulty("silent") else 0.0

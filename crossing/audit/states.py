@@ -1,0 +1,196 @@
+"""What a record has said so far: each device's state, and when each thing last held.
+
+Anything that can explain a delay is a *cause*, named by a short phrase: a device's state (`power dead`),
+a fault (`fault barrier-yn stuck`), an accepted command (`press stop`) or something derived from those.
+"""
+
+import math
+from collections.abc import Iterable
+
+from crossing.record.event import Event
+from crossing.site import Site
+from crossing.site.devices import STATES, devices
+
+NEVER, STANDING = -math.inf, math.inf
+ROUNDING_S = 0.002
+FAULT_KINDS = frozenset(
+    [
+        "stuck",
+        "slow",
+        "dislocated",
+        "wind",
+        "amber-failed",
+        "one-red-failed",
+        "both-reds-failed",
+        "failed",
+        "false-obstruction",
+        "mains-failed",
+        "battery-failed",
+        "stuck-danger",
+        "lost",
+        "stuck-occupied",
+        "silent",
+    ]
+)
+_BUTTONS = ("lower", "raise", "stop", "crossing-clear", "acknowledge", "plunger-up", "plunger-down")
+_CONTROLS = frozenset(
+    [f"press {button}" for button in _BUTTONS]
+    + [f"route {verb} {line}" for verb in ("set", "cancel") for line in ("up", "down")]
+    + ["local lower", "local raise", "reset"]
+)
+
+
+def number(event: Event, key: str) -> float | None:
+    """An optional figure on a line, if it is there and is one."""
+    value = event.get(key)
+    return value if isinstance(value, int | float) and abs(value) < 1e12 else None
+
+
+class States:
+    """The state of a device that was first seen in the opening snapshot has stood since `NEVER`."""
+
+    def __init__(self, site: Site, t: float, slack_s: float) -> None:
+        self.site = site
+        self.devices = devices(site)
+        self.now = t
+        self.snapshot_ends = t + slack_s
+        self.slack_s = slack_s
+        self.state: dict[str, str] = {}
+        self.since: dict[str, float] = {}
+        self.previous: dict[str, str] = {}
+        self.line: dict[str, Event] = {}
+        self.faults: dict[tuple[str, str], float] = {}
+        self.seen: set[str] = set()
+        # What this instant changed: each device's state, start and line as they stood before it.
+        self.changed: dict[str, tuple[str, float, Event]] = {}
+        self.touched: set[str] = set()
+        self._until: dict[str, float] = {}
+
+    def apply(self, event: Event) -> bool:
+        """Take in one line. False if it is of nothing that this site has."""
+        device = event["device"]
+        if kind := self.devices.kinds.get(device):
+            return self._device(device, kind, event)
+        if device == "fault":
+            self._fault(event)
+        elif device == "command" and event["state"] == "accepted":
+            self._command(str(event.get("text", "")).lower().split())
+        return False
+
+    def _device(self, device: str, kind: str, event: Event) -> bool:
+        state, was = event["state"], self.state.get(device, "")
+        if state == was or state not in STATES[kind]:
+            return state == was
+        self.touched.add(kind)
+        in_snapshot = self.now <= self.snapshot_ends
+        if in_snapshot and state == STATES[kind][0] and was and self._reordered(device, state, event):
+            return True
+        if was or not in_snapshot:
+            self.changed.setdefault(device, (was, self.since.get(device, NEVER), self.line.get(device, {})))
+            self.end(f"{device} {was}")
+            self.since[device] = self.now
+        else:
+            self.since[device] = NEVER
+        self.seen.add(kind)
+        self.previous[device], self.state[device], self.line[device] = was, state, event
+        self.begin(f"{device} {state}")
+        return True
+
+    def _reordered(self, device: str, at_rest: str, event: Event) -> bool:
+        """Lines of one instant come in any order, so the snapshot's may follow the first change."""
+        if self.since[device] != NEVER or self.line[device]["t"] != event["t"]:
+            return False
+        self.changed[device] = (at_rest, NEVER, event)
+        self.previous[device], self.since[device] = at_rest, self.now
+        return True
+
+    def _fault(self, event: Event) -> None:
+        kind = str(event.get("kind"))
+        if kind not in FAULT_KINDS:
+            return
+        self.seen.add("fault")
+        self.touched.add("fault")
+        for target in self.devices.members(str(event.get("target"))):
+            if event["state"] == "added":
+                self.faults.setdefault((target, kind), self.now)
+                self.begin(f"fault {target} {kind}")
+            elif event["state"] == "cleared":
+                self.faults.pop((target, kind), None)
+                self.end(f"fault {target} {kind}")
+
+    def _command(self, words: list[str]) -> None:
+        words = [word for word in words if not word.startswith("@")]
+        if (text := " ".join(words)) in _CONTROLS:
+            self.seen.add("command")
+            self.touched.add("command")
+            self.end(text)
+        elif len(words) == 3 and words[0] == "hand":
+            self.touched.add("fault")
+            for barrier in self.devices.members(words[2]):
+                (self.begin if words[1] == "raise" else self.end)(f"{barrier} lifted by hand")
+        elif len(words) > 2 and words[0] == "train" and words[1] in self.site.approaches:
+            self._train_options(words[1], words[2:])
+
+    def _train_options(self, line: str, options: list[str]) -> None:
+        approach = self.site.approaches[line]
+        for option in options:
+            mph = option.removeprefix("speed=").removesuffix("mph")
+            if mph.replace(".", "", 1).isdecimal():
+                if float(mph) > max(approach.passenger_mph, approach.freight_mph):
+                    self.end(f"train-{line} above line speed")
+
+    def begin(self, cause: str) -> None:
+        self._until[cause] = STANDING
+
+    def end(self, cause: str, after_s: float = 0.0) -> None:
+        """Note that a cause held until now. For a momentary one, this is all that is needed."""
+        self._until[cause] = self.now + after_s
+
+    def keep(self, cause: str, stands: bool) -> None:
+        if stands:
+            self.begin(cause)
+        elif self.stands(cause):
+            self.end(cause)
+
+    def last(self, cause: str) -> float:
+        """When a cause last held: `STANDING` if it still does, `NEVER` if it has not."""
+        return self._until.get(cause, NEVER)
+
+    def latest(self, causes: Iterable[str]) -> float:
+        return max([self._until.get(cause, NEVER) for cause in causes], default=NEVER)
+
+    def stands(self, cause: str) -> bool:
+        return self._until.get(cause) == STANDING
+
+    def lately(self, cause: str, within_s: float = 0.0) -> bool:
+        return self.last(cause) >= self.now - within_s - self.slack_s
+
+    def settled(self, since: float) -> bool:
+        """Whether something began so long before this instant that it surely came first."""
+        return since < self.now - self.slack_s
+
+    def those(self, kind: str, *states: str) -> list[str]:
+        """The devices of a kind that are in any of these states."""
+        return [device for device in self.devices.of(kind) if self.state.get(device) in states]
+
+    def all_are(self, kind: str, state: str) -> bool:
+        """False if the record has not shown every one of them."""
+        return all(self.state.get(device) == state for device in self.devices.of(kind))
+
+    def became(self, kind: str, *states: str) -> list[str]:
+        """The devices of a kind that entered any of these states at this instant."""
+        if kind not in self.touched:
+            return []
+        kinds, state, changed = self.devices.kinds, self.state, self.changed
+        return [name for name in changed if kinds[name] == kind and state[name] in states]
+
+    def before(self, device: str) -> str:
+        """A device's state before this instant; '' if the record had not given it."""
+        return self.changed[device][0] if device in self.changed else self.state.get(device, "")
+
+    def lasted_s(self, device: str) -> float:
+        """How long a device that has just changed had been in its former state."""
+        return self.now - self.changed[device][1]
+
+    def faulty(self, kind: str) -> list[str]:
+        return [target for target, fault in self.faults if fault == kind]

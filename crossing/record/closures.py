@@ -1,0 +1,87 @@
+"""Measures closures, warning times and barrier movements from a record, one line at a time."""
+
+from typing import Literal
+
+from attrs import frozen
+
+from crossing.record.event import Event
+from crossing.site import Site
+from crossing.site.devices import devices
+
+# A whole movement, as the three states that it passes through.
+_MOVEMENTS = {("raised", "lowering", "lowered"): "lowering", ("lowered", "rising", "raised"): "raising"}
+_AT_REST = ("dark", "raised")
+# Live clocks are merged from several processes; a greater step back than this is a new run.
+CLOCK_STEP_S = 1.0
+
+
+@frozen
+class Measurement:
+    kind: Literal["closure", "warning", "travel"]
+    seconds: float
+    device: str = ""
+    direction: str = ""
+
+
+class Closures:
+    """A closure runs from the first light until the lights are out and the barriers raised.
+
+    A warning runs from the first light until a train reaches the road. Whatever was already under way
+    when the record began or the daemon restarted is not measured.
+    """
+
+    def __init__(self, site: Site) -> None:
+        self._kinds = devices(site).kinds
+        self._restart(None)
+
+    def _restart(self, t: float | None) -> None:
+        self._began = self._now = t
+        self._history: dict[str, tuple[str, str, float]] = {}  # the state before, the state, and its start
+        self._lit: set[str] = set()
+        self._down: set[str] = set()
+        self._lit_at: float | None = None
+        self._dark_at: float | None = None
+        self.closed_at: float | None = None
+
+    @property
+    def closed(self) -> bool:
+        return bool(self._lit or self._down)
+
+    def feed(self, event: Event) -> list[Measurement]:
+        device, state, t = event["device"], event["state"], event["t"]
+        if self._now is None or t < self._now - CLOCK_STEP_S or starts_afresh(event):
+            self._restart(t)
+        self._now = t
+        kind = self._kinds.get(device)
+        if kind not in ("light", "barrier", "train"):
+            return []
+        before, was, since = self._history.get(device, ("", "", t))
+        if state == was:
+            return []
+        self._history[device] = (was, state, t)
+        if kind == "train":
+            warned = state == "on-road" and was and self._lit and self._lit_at is not None
+            return [Measurement("warning", t - (self._lit_at or 0), device)] if warned else []
+        found = self._road(device, kind, state, t, witnessed=bool(was) or t != self._began)
+        if direction := _MOVEMENTS.get((before, was, state)):
+            found.append(Measurement("travel", t - since, device, direction))
+        return found
+
+    def _road(self, device: str, kind: str, state: str, t: float, *, witnessed: bool) -> list[Measurement]:
+        was_closed, was_lit = self.closed, bool(self._lit)
+        members = self._lit if kind == "light" else self._down
+        (members.discard if state in _AT_REST else members.add)(device)
+        if was_lit and not self._lit:
+            self._dark_at = t
+        elif self._lit and not was_lit and not (state == "red" and self._dark_at == t):
+            self._lit_at = t if witnessed else None
+        if self.closed and not was_closed:
+            self.closed_at = t if witnessed else None
+        elif was_closed and not self.closed and self.closed_at is not None and t > self.closed_at:
+            return [Measurement("closure", t - self.closed_at)]
+        return []
+
+
+def starts_afresh(event: Event) -> bool:
+    """Whether what came before this line says nothing of what follows it."""
+    return event["device"] == "daemon" and event["state"] in ("started", "resumed")

@@ -72,11 +72,16 @@ class Auditor:
             self._wait_until(t)
         return self._take_new()
 
-    def finish(self) -> Verdict:
-        """The verdict on all that has been fed. What was still in progress is no breach."""
+    def settle(self) -> list[Breach]:
+        """The record has ended. Returns any breaches in its last instant."""
         self._judge()
         if not self._clock.live:
             self._docket.close()
+        return self._take_new()
+
+    def finish(self) -> Verdict:
+        """The verdict on all that has been fed. What was still in progress is no breach."""
+        self.settle()
         seen = self._seen
         lacking = {
             rule.name: [need for need in rule.needs if seen.isdisjoint(need.split("|"))]
@@ -123,6 +128,7 @@ class Auditor:
             self._scene.begin(f"fault {target} {kind}")
         for cause in filter(old.stands, self._causes.hands):
             self._scene.begin(cause)
+        self._scene.faults_known = not old.faults and old.faults_known
         self._scene.seen |= old.seen
         self._scene.snapshot_ends += settling_s
         self._scene.blind_until = self._scene.snapshot_ends

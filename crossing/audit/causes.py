@@ -25,7 +25,17 @@ TRACK = (*UNSEEN, *(f"fault track-{line} stuck-occupied" for line in APPROACHES)
 
 # These are ordinary working, not delays: they set a rule aside without a word in the verdict.
 ORDINARY = frozenset(
-    (*LOWER, *RAISE, *MODE_CHANGE, *APPROACH, "mode manual", "press acknowledge", "rise", "descent")
+    (
+        *LOWER,
+        *RAISE,
+        *MODE_CHANGE,
+        *APPROACH,
+        "mode manual",
+        "press acknowledge",
+        "rise",
+        "descent",
+        "alarm-slow on",
+    )
 ) | {f"route {verb} {line}" for verb in ("set", "cancel") for line in APPROACHES}
 
 
@@ -63,6 +73,11 @@ class SiteCauses:
         self.double_red = every("light", "both-reds-failed")
         self.lights = (*every("light", "amber-failed"), *self.double_red, *self.silent_light)
         self.signals = (*every("signal", "silent", "stuck-danger"), *every("indicator", "silent"))
+        self.wind = every("barrier", "wind")
+        self.sounders = every("sounder", "failed", "silent")
+        self.silence = (*self.silent_barrier, "fault power silent")
+        # 'Crossing clear' has to be pressed again after any of these.
+        self.lapses = (*every("barrier", "dislocated"), "mode local", "power dead")
         self.camera = ("cctv failed", *every("cctv", "failed", "silent"))
         automatic = site.rules.closing_starts_on != "button"
         routes = {verb: tuple(f"route {verb} {line}" for line in APPROACHES) for verb in ("set", "cancel")}
@@ -78,4 +93,6 @@ class SiteCauses:
         self.kept_up = (*self.double_red, *self.silent_light) if stays_up else ()
         holds = site.rules.double_red_after_descent != "carry-on"
         self.brought_down = (*self.double_red, *self.silent_light) if holds else ()
+        until_local = site.rules.double_red_after_descent == "hold-until-local"
+        self.held_down = self.brought_down if until_local else ()
         self.halted = (*STOP, *OVERRUN, *POWER, *RESTART)

@@ -38,6 +38,8 @@ class Docket:
             start = now if finding.start is None else finding.start
             case = cases[finding.key] = earlier.get(finding.key) or _Case(finding, start, start)
             case.finding, case.due = finding, max(case.due, case.start + finding.allow_s)
+            if finding.at_once and not case.closed:
+                self._decide(rule, case, now)
         if cases:
             self._open[rule] = cases
 

@@ -16,7 +16,7 @@ class Road:
         self.left_raised_at: float | None = None
         self.descent_at = {"nearside": NEVER, "offside": NEVER}
         self.lowered_at = self.rise_at = NEVER
-        self._lifted_at = NEVER
+        self._lifted_at = self.rose_before = NEVER
         self.lowered = False
         self.rises = 0
         self.starting_up: list[str] = []
@@ -38,6 +38,8 @@ class Road:
         self.is_open = is_open
         if "power" in s.touched and s.state["power"] == "dead":
             self.power_hold_at = s.now
+        if "power" in s.changed and s.before("power") == "standby" and s.state["power"] == "mains":
+            s.end("battery drained")
         if s.faults or self._failures_held:
             self._follow_double_reds()
 
@@ -62,6 +64,7 @@ class Road:
         for barrier in s.became("barrier", "rising", "raised", "lowering"):
             self._note_movement(barrier)
         if self.starting_up:
+            self.rose_before = s.last("rise")
             s.end("rise")
             if not s.lately("rise from lowered", 1.0) and "lowered" in map(s.before, self.starting_up):
                 self.rise_at, self.rises = s.now, self.rises + 1
@@ -69,16 +72,16 @@ class Road:
         lowered = s.all_are("barrier", "lowered")
         if self.lowered and not lowered:
             self._lifted_at = s.now
-        elif lowered and not self.lowered:
-            # A boom that is off its contact for less than the grace time never ceased to be proved.
-            if s.now - self._lifted_at > s.site.settings.contact_grace_s + s.slack_s:
-                self.lowered_at = s.now if s.changed else NEVER
+        # A boom that is off its contact for less than the grace time never ceased to be proved.
+        lapsed = s.now - self._lifted_at > s.site.settings.contact_grace_s + s.slack_s
+        if lowered and not self.lowered and lapsed:
+            self.lowered_at = s.now if s.changed else NEVER
         self.lowered = lowered
         s.keep("all lowered", lowered)
         if not s.those("barrier", "lowering", "lowered", "rising", "stopped"):
             self.left_raised_at = None
         elif self.left_raised_at is None:
-            self.left_raised_at = s.now
+            self.left_raised_at = s.now if s.changed else NEVER
 
     def _note_movement(self, barrier: str) -> None:
         s = self._s

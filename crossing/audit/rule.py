@@ -11,6 +11,7 @@ from attrs import define, frozen
 from crossing.audit.causes import Causes
 from crossing.audit.scene import Scene
 from crossing.site import Site
+from crossing.site.devices import STATES
 
 # What we take the Orders' 'immediately' and 'as soon as' to allow.
 AT_ONCE_S, PROMPTLY_S = 0.5, 1.0
@@ -33,6 +34,7 @@ class Finding:
     start: float | None = None
     at: float | None = None
     departure: str = ""
+    at_once: bool = False
 
 
 Findings = Iterator[Finding | None]
@@ -91,7 +93,8 @@ class Rules(list[Rule]):
         vital: bool = False,
         final: bool = False,
     ) -> Callable[[Check], Check]:
-        kinds = frozenset(f"{needs} {watches}".replace("|", " ").split())
+        named = f"{needs} {watches}".replace("|", " ").split()
+        kinds = frozenset(name if name in STATES else name.split("-")[0] for name in named)
 
         def add(check: Check) -> Check:
             self.append(

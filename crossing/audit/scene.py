@@ -16,6 +16,7 @@ class Scene(States):
         super().__init__(site, t, slack_s)
         self.causes = causes
         self.speed = 1.0
+        self.faults_known = True
         self.blind_until = t  # the states may be stale before this
         self.road = Road(self)
         self.lines = [Line(self, name) for name in site.approaches]
@@ -24,7 +25,11 @@ class Scene(States):
         """Draw conclusions, once every line of an instant is in."""
         if "mode" in self.changed:
             self.end("change of mode")
+        was_open = self.road.is_open
         self.road.update()
+        # A restart locks nothing if it finds the road open, which an ordinary closure then shows.
+        if was_open and self.road.amber_at == self.now and self.last("restart") > self.now:
+            self.end("restart", -self.site.settings.release_s)
         if not _MOVES_LINES.isdisjoint(self.touched):
             for line in self.lines:
                 line.update()

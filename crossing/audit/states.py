@@ -14,24 +14,16 @@ from crossing.site.devices import STATES, devices
 NEVER, STANDING = -math.inf, math.inf
 ROUNDING_S = 0.002
 FAULT_KINDS = frozenset(
-    [
-        "stuck",
-        "slow",
-        "dislocated",
-        "wind",
-        "amber-failed",
-        "one-red-failed",
-        "both-reds-failed",
-        "failed",
-        "false-obstruction",
-        "mains-failed",
-        "battery-failed",
-        "stuck-danger",
-        "lost",
-        "stuck-occupied",
-        "silent",
-    ]
-)
+    ("stuck", "slow", "dislocated", "wind", "amber-failed", "one-red-failed", "both-reds-failed", "failed")
+) | {
+    "false-obstruction",
+    "mains-failed",
+    "battery-failed",
+    "stuck-danger",
+    "lost",
+    "stuck-occupied",
+    "silent",
+}
 _BUTTONS = ("lower", "raise", "stop", "crossing-clear", "acknowledge", "plunger-up", "plunger-down")
 _CONTROLS = frozenset(
     [f"press {button}" for button in _BUTTONS]
@@ -80,7 +72,7 @@ class States:
     def _device(self, device: str, kind: str, event: Event) -> bool:
         state, was = event["state"], self.state.get(device, "")
         if state == was or state not in STATES[kind]:
-            return state == was
+            return bool(state == was)
         self.touched.add(kind)
         in_snapshot = self.now <= self.snapshot_ends
         if in_snapshot and state == STATES[kind][0] and was and self._reordered(device, state, event):
@@ -91,7 +83,7 @@ class States:
             self.since[device] = self.now
         else:
             self.since[device] = NEVER
-        self.seen.add(kind)
+        self.seen.update((kind, device))
         self.previous[device], self.state[device], self.line[device] = was, state, event
         self.begin(f"{device} {state}")
         return True
@@ -133,11 +125,11 @@ class States:
 
     def _train_options(self, line: str, options: list[str]) -> None:
         approach = self.site.approaches[line]
+        line_mph = max(approach.passenger_mph, approach.freight_mph)
         for option in options:
             mph = option.removeprefix("speed=").removesuffix("mph")
-            if mph.replace(".", "", 1).isdecimal():
-                if float(mph) > max(approach.passenger_mph, approach.freight_mph):
-                    self.end(f"train-{line} above line speed")
+            if mph.replace(".", "", 1).isdecimal() and float(mph) > line_mph:
+                self.end(f"train-{line} above line speed")
 
     def begin(self, cause: str) -> None:
         self._until[cause] = STANDING

@@ -1,6 +1,6 @@
 """Places the train on one approach, and works out what it holds."""
 
-from crossing.audit.states import NEVER, States, number
+from crossing.audit.states import NEVER, STANDING, States, number
 
 _ZONES = {
     "none": "away",
@@ -12,7 +12,7 @@ _ZONES = {
 
 
 class Line:
-    """`zone` is `away`, `approach`, `inside` (past the signal), `road`, or `somewhere` on the track circuit."""
+    """`zone` is `away`, `approach`, `inside` (past the signal), `road`, or `somewhere` on the track."""
 
     def __init__(self, states: States, name: str) -> None:
         self._s = states
@@ -29,6 +29,7 @@ class Line:
         self.overran_at: float | None = None
         self.locked_at: float | None = None
         self.lost_at: float | None = None
+        self._reset_at = STANDING
 
     @property
     def cleared(self) -> bool:
@@ -45,8 +46,6 @@ class Line:
         # Each `reset` may be the one that counted, so any since the loss is given the benefit of the doubt.
         given_up = s.now >= self._reset_at + s.site.settings.release_s - s.slack_s
         return self.lost_at is not None and not given_up
-
-    _reset_at = float("inf")
 
     def update(self) -> None:
         s = self._s
@@ -93,7 +92,7 @@ class Line:
         elif self.track in s.changed and s.before(self.track) == "occupied":
             struck_in = self.strikes_in is not None and self.strikes_in <= s.now
             if self.zone in ("approach", "inside") and s.settled(self.appeared) and struck_in:
-                self.lost_at, self._reset_at = s.now, float("inf")
+                self.lost_at, self._reset_at = s.now, STANDING
 
     def _follow_track(self) -> None:
         s = self._s

@@ -1,10 +1,11 @@
 """Every rule that the audit knows."""
 
 from crossing.audit.rule import Rule
-from crossing.audit.rules import closing
+from crossing.audit.rules import closing, control_point, failures, holding, opening, protection, warning
 from crossing.site import Site
 
-RULES = [rule for module in (closing,) for rule in module.rule]
+_MODULES = (closing, warning, protection, holding, opening, failures, control_point)
+RULES = [rule for module in _MODULES for rule in module.rule]
 
 
 def rules_for(site: Site) -> list[Rule]:

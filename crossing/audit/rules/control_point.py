@@ -1,0 +1,201 @@
+"""The control point's indications and alarms. Each must follow its condition, and no other."""
+
+from collections.abc import Callable
+
+from crossing.audit import causes as c
+from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, standing, wrong
+from crossing.audit.scene import Scene
+from crossing.audit.states import NEVER
+from crossing.site.devices import NEARSIDE, OFFSIDE, facing
+from crossing.site.model import SIDES
+
+rule = Rules()
+# Whether a lamp should be on (None if the record does not show), and why it might not follow.
+Condition = Callable[[Scene], tuple[bool | None, c.Causes]]
+
+
+def _follows(s: Scene, device: str, when: str, wanted: bool | None, excuses: c.Causes) -> Findings:
+    state = s.state.get(device)
+    if state is None or wanted is None:
+        return
+    if (state == "on") != wanted:
+        asks = f"{device} must be on {'' if wanted else 'only '}when {when}"
+        yield standing(f"{asks}; it was {state}", excuses, allow_s=PROMPTLY_S)
+    elif device in s.changed:
+        yield KEPT
+
+
+def _buzzes(s: Scene, alarm: str) -> Findings:
+    raised = s.since.get(alarm, NEVER)
+    unheard = s.state.get("buzzer") == "silent" and s.last("buzzer sounding") < raised - s.slack_s
+    if s.state.get(alarm) == "on" and unheard:
+        text = f"the audible alarm must sound for {alarm}; it stayed silent"
+        yield standing(text, ("press acknowledge",), raised, allow_s=PROMPTLY_S)
+
+
+def _indication(name: str, when: str, needs: str, condition: Condition) -> None:
+    device, option = f"indication-{name}", name.replace("-", "_")
+
+    @rule(
+        device, f"indications.{option}", f"{device} {needs}", applies=lambda x: getattr(x.indications, option)
+    )
+    def check(s: Scene) -> Findings:
+        return _follows(s, device, when, *condition(s))
+
+
+def _supply(*states: str) -> Condition:
+    return lambda s: (s.state["power"] in states if "power" in s.state else None, ("fault power silent",))
+
+
+def _barriers(state: str) -> Condition:
+    def condition(s: Scene) -> tuple[bool | None, c.Causes]:
+        excuses = (*s.causes.unproved, *s.causes.stuck, *c.POWER)
+        others = any(s.state.get(barrier, state) != state for barrier in s.devices.of("barrier"))
+        return False if others else s.all_are("barrier", state) or None, excuses
+
+    return condition
+
+
+def _reds_showing(s: Scene) -> tuple[bool | None, c.Causes]:
+    sides = [[s.state.get(light) for light in facing(s.site)[side]] for side in SIDES]
+    enough = any if s.site.indications.reds_showing == "each-side" else all
+    surely, maybe = (
+        all(enough(x in red for x in side) for side in sides) for red in (["red"], ["red", None])
+    )
+    return surely if surely == maybe else None, (*s.causes.silent_light, *c.POWER)
+
+
+_indication("mains-available", "the main supply is available", "power", _supply("mains"))
+_indication("mains-failed", "the main supply has failed", "power", _supply("standby", "dead"))
+_indication("standby", "standby power is in use", "power", _supply("standby"))
+_indication("raised", "every barrier is raised", "barrier", _barriers("raised"))
+_indication("lowered", "every barrier is lowered", "barrier", _barriers("lowered"))
+_indication("reds-showing", "the reds are showing", "light", _reds_showing)
+
+
+def _alarm(name: str, when: str, needs: str, condition: Condition) -> None:
+    device, option = f"alarm-{name}", name.replace("-", "_")
+
+    @rule(
+        device,
+        f"alarms.{option}",
+        f"{device} {needs}",
+        watches="buzzer barrier light",
+        applies=lambda site: getattr(site.alarms, option),
+        final=True,
+    )
+    def check(s: Scene) -> Findings:
+        yield from _follows(s, device, when, *condition(s))
+        yield from _buzzes(s, device)
+
+
+def _dislocated(s: Scene) -> tuple[bool | None, c.Causes]:
+    if "fault" not in s.seen or not s.faults_known:
+        return None, ()
+    knocked = [s.state.get(barrier) for barrier in s.faulty("dislocated")]
+    excuses = (*s.causes.silent_barrier, *s.causes.wind, *c.POWER)
+    if knocked and s.site.alarms.dislocated == "lowered" and "lowered" not in knocked:
+        return None if None in knocked else False, excuses
+    return bool(knocked), excuses
+
+
+def _reds_failed(s: Scene) -> tuple[bool | None, c.Causes]:
+    if "fault" not in s.seen or not s.faults_known:
+        return None, ()
+    failed = set(s.faulty("both-reds-failed"))
+    groups = facing(s.site).values() if s.site.alarms.reds_failed == "direction" else [[x] for x in failed]
+    due = any(failed.issuperset(lights) for lights in groups)
+    # A failure is found only while the reds are meant to be lit.
+    lit = s.road.aspect == "red" or bool(s.those("barrier", "lowered"))
+    return due if lit or not due else None, (*s.causes.silent_light, *c.POWER, *s.causes.silent_barrier)
+
+
+_alarm("mains-failed", "the main supply has failed", "power", _supply("standby", "dead"))
+_alarm("dislocated", "a barrier is dislocated", "barrier fault", _dislocated)
+_alarm("reds-failed", "the reds have failed", "light fault", _reds_failed)
+
+
+@rule(
+    "alarm-slow", "alarms.slow", "alarm-slow barrier", watches="buzzer", applies=lambda site: site.alarms.slow
+)
+def alarm_slow(s: Scene) -> Findings:
+    yield from _buzzes(s, "alarm-slow")
+    if s.state.get("alarm-slow") != "off":
+        yield from [KEPT] * ("alarm-slow" in s.changed)
+        return
+    road, slow_s = s.road, s.site.settings.slow_s
+    movements = []
+    if "raising" in s.site.alarms.slow and (road.left_raised_at or road.rise_at + 1) < road.rise_at:
+        movements.append(("raising", road.rise_at, (*s.causes.closing, *c.OBSTRUCTION)))
+    if "lowering" in s.site.alarms.slow:
+        for began, pair in zip(road.descent_at.values(), (NEARSIDE, OFFSIDE), strict=True):
+            if any(barrier in s.state and s.last(f"{barrier} lowered") < began for barrier in pair):
+                movements.append(("lowering", began, s.causes.opening + s.causes.kept_up))
+    for movement, began, called_off in movements:
+        text = f"a warning must be given when {movement} takes over {slow_s:g} s; alarm-slow stayed off"
+        excuses = (*called_off, *s.causes.halted, *s.causes.hands, "alarm-slow on")
+        yield overdue(text, began, slow_s + PROMPTLY_S, excuses, began)
+
+
+@rule(
+    "alarm-long-closure",
+    "limits.long_closure_s alarms.long_closure",
+    "alarm-long-closure barrier",
+    watches="buzzer light",
+)
+def alarm_long_closure(s: Scene) -> Findings:
+    alarm, limit, road = "alarm-long-closure", s.site.limits.long_closure_s, s.road
+    yield from _buzzes(s, alarm)
+    from_lights = s.site.alarms.long_closure == "road-closed"
+    began = road.closed_at if from_lights and not road.is_open else road.left_raised_at
+    if began is None or began == NEVER:
+        return
+    excuses = (*c.POWER, *c.RESTART, *s.causes.silent_barrier)
+    most_s = limit.max if limit and limit.max else s.site.settings.long_closure_s + PROMPTLY_S
+    if s.state.get(alarm) == "off" and s.last(f"{alarm} on") < began:
+        text = f"the alarm must sound within {most_s:g} s of the road closing; {alarm} stayed off"
+        yield overdue(
+            text, began, most_s, excuses + (s.causes.lights + s.causes.barriers) * from_lights, began
+        )
+    elif alarm in s.became("alarm", "on"):
+        early = limit and not limit.allows(min(s.now - began, most_s), s.slack_s)
+        text = f"the alarm must wait {limit} s; {alarm} came on after {s.now - began:.0f} s"
+        yield wrong(text, excuses + s.causes.barriers, began - most_s) if early else KEPT
+
+
+def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes) -> Findings:
+    """No Order spells these out, so they are judged only for staying off."""
+    for found in _follows(s, alarm, when, due or None, excuses):
+        if found:
+            found.allow_s = PROMPTLY_S + s.unaware_s()
+        yield found
+    yield from _buzzes(s, alarm)
+
+
+@rule(
+    "alarm-overrun",
+    "rules.overrun",
+    "alarm-overrun train signal",
+    watches="buzzer",
+    applies=lambda x: x.rules.overrun,
+)
+def alarm_overrun(s: Scene) -> Findings:
+    due = any(line.overran_at is not None for line in s.lines)
+    hidden = (*c.UNSEEN, *s.causes.signals, *c.POWER)
+    for found in _product_alarm(s, "alarm-overrun", "a train has passed a signal at danger", due, hidden):
+        if found and due:
+            found.since = min(line.overran_at for line in s.lines if line.overran_at is not None)
+        yield found
+
+
+@rule("alarm-train-lost", "", "alarm-train-lost train track", watches="buzzer command")
+def alarm_train_lost(s: Scene) -> Findings:
+    due = any(line.lost and s.last("reset") < (line.lost_at or 0) for line in s.lines)
+    silent = tuple(f"fault {line.track} silent" for line in s.lines)
+    return _product_alarm(s, "alarm-train-lost", "a train has vanished", due, silent)
+
+
+@rule("alarm-equipment", "", "alarm-equipment fault", watches="buzzer")
+def alarm_equipment(s: Scene) -> Findings:
+    due = any(kind == "silent" or (kind == "failed" and "pedestrian" not in x) for x, kind in s.faults)
+    return _product_alarm(s, "alarm-equipment", "a device has failed or is silent", due, c.POWER)

@@ -1,0 +1,189 @@
+"""The opening sequence: when the barriers rise, how fast, and when the reds go out."""
+
+from crossing.audit import causes as c
+from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, positions, standing, wrong
+from crossing.audit.rules.closing import LAMP_CHANGE_S
+from crossing.audit.scene import Scene
+from crossing.audit.states import NEVER, number
+from crossing.audit.trains import Line
+
+rule = Rules()
+# How far out an angle may be, when worked out from times; more where the record gives no angles.
+ANGLE_DOUBT_DEG, NO_ANGLE_DOUBT_DEG = 0.5, 5.0
+
+
+@rule(
+    "rise-after-train",
+    "paragraphs.rise_after_train",
+    "barrier train|track",
+    watches="signal indicator command",
+)
+def rise_after_train(s: Scene) -> Findings:
+    road, line = s.road, max(s.lines, key=lambda line: line.passed_at)
+    if not line.passed_at > road.lowered_at or not s.automatic:
+        return
+    if road.rise_at == s.now:
+        yield KEPT
+    elif road.lowered and s.last("rise") < line.appeared and not any(_may_hold(s, x, line) for x in s.lines):
+        causes = s.causes
+        excuses = (*causes.barriers, *causes.halted, *causes.signals, *causes.held_down, *c.TRACK, *c.LOST)
+        text = f"the barriers must rise once the {line.name} train has passed clear; they stayed down"
+        found = overdue(text, line.passed_at, PROMPTLY_S, (*excuses, *c.NOT_AUTO), road.closed_at)
+        if s.latest((*c.LOWER[:2], *c.MODE_CHANGE)) >= line.passed_at - s.slack_s:
+            return
+        if any(other.zone != "away" for other in s.lines) and s.site.rules.hold_for_next_train:
+            source = s.site.sources.get("rules.hold_for_next_train")
+            if not (source and source.departure):
+                return
+            found.departure = f"another train, under a marked departure: {source.departure}"
+        yield found
+
+
+def _may_hold(s: Scene, line: Line, passed: Line) -> bool:
+    """Whether this line's signal, lock or train may have held the barriers since a train passed clear."""
+    cleared = s.last(f"{line.signal} {line.permissive}")
+    if cleared > passed.passed_at + s.slack_s or line.zone in ("inside", "road"):
+        return True
+    if s.last(f"press plunger-{line.name}") > max(line.passed_at, s.road.closed_at - PROMPTLY_S):
+        return True
+    return cleared > line.passed_at + s.slack_s and cleared > passed.passed_at - s.site.settings.release_s - 1
+
+
+@rule("rise-on-button", "paragraphs.rise_after_train", "barrier command", watches="signal")
+def rise_on_button(s: Scene) -> Findings:
+    pressed = s.latest(c.RAISE)
+    if pressed > s.road.lowered_at and s.road.lowered and s.last("rise") < pressed:
+        excuses = (*s.causes.barriers, *s.causes.closing, *s.causes.brought_down, *c.STOP)
+        text = "the barriers must rise once 'raise' is accepted; they stayed down"
+        yield overdue(text, pressed, PROMPTLY_S, excuses, pressed)
+    elif s.road.rise_at == s.now and pressed >= s.now - PROMPTLY_S:
+        yield KEPT
+
+
+@rule("rise-together", "paragraphs.rise_after_train", "barrier")
+def rise_together(s: Scene) -> Findings:
+    rose = s.road.rise_at
+    left = [barrier for barrier in s.those("barrier", "lowered") if s.since[barrier] < rose]
+    for barrier in left:
+        text = f"the barriers must rise together; {barrier} stayed lowered"
+        excuses = (*s.causes.barriers, *s.causes.halted, *c.LOWER, "descent")
+        yield overdue(text, rose, 0.5, excuses, rose)
+    if rose == s.now and not left:
+        yield KEPT
+
+
+@rule("rise-time", "limits.rise_s", "barrier", applies=lambda site: site.limits.rise_s)
+def rise_time(s: Scene) -> Findings:
+    limit = s.site.limits.rise_s
+    assert limit
+    asks = f"a barrier must take {limit} s to rise"
+    for barrier in s.those("barrier", "rising", "stopped", "raised"):
+        began = s.last(f"{barrier} lowered")
+        if began == NEVER or began < s.last(f"{barrier} lowering"):
+            continue
+        if s.state[barrier] != "raised":
+            excuses = (*s.causes.barriers, *s.causes.halted, *s.causes.closing)
+            if limit.max is not None:
+                yield overdue(f"{asks}; {barrier} took longer", began, limit.max, excuses, began)
+        elif barrier in s.changed:
+            quick = (took_s := s.now - began) < (limit.min or 0) - s.slack_s
+            yield (
+                wrong(f"{asks}; {barrier} took {took_s:.2f} s", c.hindered(barrier), began) if quick else KEPT
+            )
+
+
+@rule("raised-angle", "limits.raised_angle_deg", "barrier", applies=lambda site: site.limits.raised_angle_deg)
+def raised_angle(s: Scene) -> Findings:
+    limit = s.site.limits.raised_angle_deg
+    assert limit
+    for barrier in s.became("barrier", "raised"):
+        if (angle := number(s.line[barrier], "angle")) is not None:
+            text = f"a raised boom must stand at {limit} degrees; {barrier} stood at {angle:g}"
+            yield KEPT if limit.allows(angle, ANGLE_DOUBT_DEG) else wrong(text)
+
+
+def _need_reds(s: Scene, barriers: list[str]) -> Findings:
+    if not barriers:
+        return
+    unlit = s.those("light", "dark", "amber")
+    for light in unlit:
+        excuses = (*c.unlit(light), *s.causes.silent_barrier)
+        text = f"the reds must show while a barrier is down; {positions(s, [light, barriers[0]])}"
+        found = standing(text, excuses, allow_s=LAMP_CHANGE_S)
+        found.key = light
+        yield found
+    if not unlit and "light" in s.seen:
+        yield KEPT
+
+
+@rule("reds-during-descent", "paragraphs.red_follows_amber", "light barrier")
+def reds_during_descent(s: Scene) -> Findings:
+    return _need_reds(s, s.those("barrier", "lowering"))
+
+
+@rule("reds-until-rising", "limits.reds_off_angle_deg", "light barrier")
+def reds_until_rising(s: Scene) -> Findings:
+    if not s.those("barrier", "lowering", "rising", "raised", "stopped"):
+        yield from _need_reds(s, s.those("barrier", "lowered"))
+
+
+@rule("fails-to-rise", "paragraphs.fails_to_rise", "light barrier")
+def fails_to_rise(s: Scene) -> Findings:
+    if s.those("barrier", "rising", "raised", "stopped") and not s.those("barrier", "lowering"):
+        least_deg = s.site.limits.reds_off_angle_deg.min or ANGLE_DOUBT_DEG * 2
+        angles = {barrier: number(s.line[barrier], "angle") for barrier in s.those("barrier", "stopped")}
+        low = [b for b, angle in angles.items() if angle is not None and angle < least_deg - ANGLE_DOUBT_DEG]
+        yield from _need_reds(s, s.those("barrier", "lowered") + low)
+
+
+@rule("reds-off-angle", "limits.reds_off_angle_deg", "light barrier")
+def reds_off_angle(s: Scene) -> Findings:
+    """Judged as each boom ends its rise, when its angle at any moment of that rise is known."""
+    limit, road = s.site.limits.reds_off_angle_deg, s.road
+    asks = f"the reds must go out with the booms at {limit} degrees"
+    for barrier in s.became("barrier", "raised"):
+        began = s.changed[barrier][1]
+        if s.before(barrier) != "rising" or began in (NEVER, s.now) or _unsteady(s, barrier, began):
+            continue
+        low = number(s.changed[barrier][2], "angle")
+        if low is None and s.last(f"{barrier} lowered") != began:
+            continue
+        high = number(s.line[barrier], "angle") or s.site.settings.raised_angle_deg
+        rate = (high - (low or 0)) / (s.now - began)
+        doubt = (NO_ANGLE_DOUBT_DEG if low is None else ANGLE_DOUBT_DEG) + rate * s.slack_s
+        for light in s.those("light", "dark"):
+            if (out_at := s.last(f"{light} red")) < began:
+                continue
+            angle = (low or 0) + rate * (out_at - began)
+            text = f"{asks}; {light} went out with {barrier} at {angle:.0f}"
+            if angle < (limit.min or 0) - doubt:
+                yield wrong(text, c.unlit(light), out_at, at=out_at)
+            elif limit.max is not None and angle > limit.max + doubt and road.left_raised_at is None:
+                yield wrong(text, _kept_on(s, light), began, at=out_at)
+            else:
+                yield KEPT
+
+
+def _unsteady(s: Scene, barrier: str, since: float) -> bool:
+    slowed = s.faults.get((barrier, "slow"), s.last(f"fault {barrier} slow"))
+    return slowed >= since or s.latest(c.hindered(barrier)) > since
+
+
+def _kept_on(s: Scene, light: str) -> c.Causes:
+    """Why a light may still show red with the barriers well on their way up."""
+    causes = s.causes
+    held = (*causes.barriers, *causes.closing, *causes.brought_down, *causes.signals)
+    return (*held, *c.faults(light, "silent", "both-reds-failed"), *c.STOP, *c.OBSTRUCTION)
+
+
+@rule("reds-go-out", "limits.reds_off_angle_deg", "light barrier")
+def reds_go_out(s: Scene) -> Findings:
+    road = s.road
+    if road.rise_at <= road.lit_at or road.rise_at == NEVER or not s.all_are("barrier", "raised"):
+        return
+    lit = s.those("light", "red")
+    for light in lit:
+        text = f"the reds must be out before the barriers are fully raised; {light} was still red"
+        yield standing(text, _kept_on(s, light), road.rise_at, allow_s=0)
+    if not lit and s.became("barrier", "raised"):
+        yield KEPT

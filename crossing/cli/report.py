@@ -1,0 +1,68 @@
+"""`crossing report`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crossing.cli import FAILED
+from crossing.cli.app import SiteArgument
+from crossing.cli.audit import MapOption, RecordArguments, RecordedAsOption, SlackOption
+from crossing.errors import InputError
+
+
+def command(
+    site: SiteArgument,
+    records: RecordArguments,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE.html", help="The page to write.", readable=False)
+    ],
+    mapping: MapOption = None,
+    recorded_as: RecordedAsOption = None,
+    slack: SlackOption = 0.0,
+) -> None:
+    """Write closure times, timing charts and breaches as one HTML page.
+
+    Exits 1 if there is a breach; the page is written all the same.
+
+    \b
+    Examples:
+      crossing report yapton /var/lib/crossing -o yapton.html
+      crossing report lodge-farm example-log.csv --map example-map.toml -o example.html
+    """
+    from crossing.audit.summary import headline
+    from crossing.record.reader import Record
+    from crossing.site import load_site
+    from crossing.text import source_name
+    from crossing.web.report import render
+    from crossing.web.report.survey import Survey
+
+    loaded = load_site(site)
+    record = Record(loaded, records, mapping, recorded_as)
+    _check_output(output, [site, *record.files, *([mapping] if mapping else [])])
+    survey = Survey(loaded, record, slack)
+    page = render(survey, [Path(source_name(file)).name for file in record.files], record.notes)
+    try:
+        output.write_text(page, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"{output}: cannot write it: {error.strerror}") from None
+    for note in record.notes:
+        print(f"note: {note}", file=sys.stderr)
+    print(f"Wrote {output}. {headline(survey.verdict)}")
+    if survey.verdict.breach_count:
+        raise typer.Exit(FAILED)
+
+
+def _check_output(output: Path, inputs: list[str | Path]) -> None:
+    """Refuse before a long record is read, and never write over evidence."""
+    try:
+        if not output.parent.is_dir():
+            raise InputError(f"{output}: cannot write it: there is no folder {output.parent}")
+        is_input = any(Path(path).exists() and output.samefile(path) for path in inputs if output.exists())
+    except OSError as error:
+        raise InputError(f"{output}: cannot write it: {error.strerror}") from None
+    if is_input or (output.suffix.lower() in (".jsonl", ".csv", ".toml") and output.exists()):
+        raise InputError(
+            f"{output}: the page would be written over a record or its settings; name another file"
+        )

@@ -1,0 +1,1 @@
+"""The pages: the live panel and the closure report."""

@@ -1,1 +1,1 @@
-"""What runs: messages, equipment, the interlocking actor's shell and the two drivers. It knows no Order."""
+"""What runs: messages, equipment, the interlocking's shell and two drivers. It knows nothing of Orders."""

@@ -20,3 +20,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     if near := get_close_matches(word[:80], choices, n=1):
         return f"did you mean '{near[0]}'?"
     return "expected one of: " + ", ".join(choices)
+
+
+def cited(reason: str, clause: str | None) -> str:
+    return f"{reason} (paragraph {clause})" if clause else reason

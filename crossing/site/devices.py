@@ -97,6 +97,13 @@ def devices(site: Site) -> Devices:
     return Devices({name: kind for kind, names in by_kind.items() for name in names}, by_kind)
 
 
+def from_names(names: Iterable[str]) -> Devices:
+    """The devices that a record or a daemon names. Those of no known kind are left out."""
+    kinds = {name: name if name in STATES else name.partition("-")[0] for name in names}
+    kinds = {name: kind for name, kind in kinds.items() if kind in STATES}
+    return Devices(kinds, {kind: tuple(name for name in kinds if kinds[name] == kind) for kind in STATES})
+
+
 def facing(site: Site) -> dict[str, tuple[str, ...]]:
     """The road light signals that face each direction."""
     return {direction: _named("light", posts) for direction, posts in site.equipment.lights.items()}

@@ -57,7 +57,7 @@ class Equipment:
     sounders: tuple[str, ...] = option("The posts that carry a sounder.")
     pedestrian_signals: tuple[str, ...] = option("The posts that carry a pedestrian light signal.", ())
     protection: Literal["signals", "indicators", "none"] = option(
-        "What tells a train that it may cross: protecting signals, a driver's red or white indicator, or nothing."
+        "What tells a train that it may cross: protecting signals, a red or white indicator, or nothing."
     )
     proving: Literal["cctv", "detector", "none"] = option(
         "What proves the crossing clear before a signal may clear.", "none"

@@ -1,0 +1,1 @@
+"""Simulated equipment: one module for each kind, which also lists that kind's faults."""

@@ -1,0 +1,106 @@
+"""What all equipment has in common: a demand, a supply, faults, and the ability to fall silent."""
+
+from collections.abc import Mapping, Sequence
+from typing import ClassVar
+
+from attrs import frozen
+
+from actors.effects import CancelTimer, Effect, Send, Show, StartTimer
+from actors.messages import INTERLOCKING, Demand, Expired, Faults, Message, Poll, Report, Seen, Silent
+
+SILENT = {"silent": "it stops answering and reporting"}
+
+
+@frozen
+class Fitting:
+    """Where a device is fitted: its name, and the field actors that can see or feel it."""
+
+    name: str
+    watchers: tuple[str, ...] = ()
+    silence_s: float = 2.0
+
+
+class Equipment:
+    """A device shows and reports each change by itself; a subclass says only what it looks like now."""
+
+    FAULTS: ClassVar[Mapping[str, str]] = SILENT
+    # What it does until it is first told, and what it falls back to when silent (None: it carries on).
+    AT_REST: ClassVar[str] = ""
+    WHEN_SILENT: ClassVar[str | None] = None
+
+    def __init__(self, fitting: Fitting) -> None:
+        self.name = fitting.name
+        self.demand = self._told = self.AT_REST
+        self.powered = True
+        self.faults: frozenset[str] = frozenset()
+        self._fitting = fitting
+        self._shown = Show(self.name, "")
+        self._reported: Report | None = None
+
+    def appearance(self) -> Show:
+        raise NotImplementedError
+
+    def report(self) -> Report | None:
+        """What its contacts say, if it has any."""
+        return None
+
+    def react(self, message: Message, now_s: float) -> Sequence[Effect]:
+        """Follow any message, once the demand, the supply and the faults have been brought up to date."""
+        return ()
+
+    def receive(self, message: Message, now_s: float) -> list[Effect]:
+        effects = self._hear(message)
+        silent = "silent" in self.faults
+        self.demand = (self.WHEN_SILENT or self.demand) if silent else self._told
+        effects += self.react(message, now_s)
+        effects += self._show()
+        if not silent and (report := self.report()) != self._reported and report is not None:
+            self._reported = report
+            effects.append(Send(INTERLOCKING, report))
+        return effects
+
+    def _hear(self, message: Message) -> list[Effect]:
+        match message:
+            case Demand():
+                self._told = message.state
+            case Seen(device="power"):
+                self.powered = message.state != "dead"
+            case Poll():
+                self._reported = None
+            case Expired(timer="silence"):
+                self._reported = None
+                return [Send(INTERLOCKING, Silent(self.name))]
+            case Faults():
+                changed, self.faults = self.faults ^ message.kinds, message.kinds
+                if "silent" in changed & self.faults:
+                    return [StartTimer("silence", self._fitting.silence_s)]
+                if "silent" in changed:
+                    self._reported = None
+                    return [CancelTimer("silence")]
+        return []
+
+    def _show(self) -> list[Effect]:
+        before, now = self._shown, self.appearance()
+        if now is before or now == before:
+            return []
+        self._shown = now
+        if now.state == before.state:
+            return [now]
+        seen = Seen(self.name, now.state)
+        return [now, *(Send(watcher, seen) for watcher in self._fitting.watchers)]
+
+
+class Proved(Equipment):
+    """Equipment whose failure is noticed when it is called on, and remembered until it is repaired."""
+
+    NOTICED_WHEN: ClassVar[Mapping[str, frozenset[str]]] = {}
+
+    def __init__(self, fitting: Fitting) -> None:
+        super().__init__(fitting)
+        self.noticed: frozenset[str] = frozenset()
+
+    def react(self, message: Message, now_s: float) -> list[Effect]:
+        if self.powered and self.demand in self.NOTICED_WHEN:
+            self.noticed |= self.NOTICED_WHEN[self.demand]
+        self.noticed &= self.faults
+        return []

@@ -1,0 +1,36 @@
+"""Train detection for one approach: which of its sections seem to be occupied."""
+
+from actors.effects import Effect, Show
+from actors.equipment.base import SILENT, Equipment
+from actors.messages import Message, Occupancy, TrackReport
+
+SECTIONS = ("outer", "approach", "inner", "island", "exit")
+
+
+class Track(Equipment):
+    FAULTS = {
+        "lost": "every section shows clear",
+        "stuck-occupied": "the approach section shows occupied",
+    } | SILENT
+    _wheels: frozenset[str] = frozenset()
+
+    def react(self, message: Message, now_s: float) -> list[Effect]:
+        if isinstance(message, Occupancy):
+            self._wheels = message.sections
+        return []
+
+    def appearance(self) -> Show:
+        return track_appearance(self.name, self._detected())
+
+    def report(self) -> TrackReport:
+        return TrackReport(self.name, self._detected())
+
+    def _detected(self) -> frozenset[str]:
+        if "lost" in self.faults:
+            return frozenset()
+        return self._wheels | {"approach"} if "stuck-occupied" in self.faults else self._wheels
+
+
+def track_appearance(name: str, occupied: frozenset[str]) -> Show:
+    sections = [section for section in SECTIONS if section in occupied]
+    return Show(name, "occupied" if sections else "clear", {"sections": sections})

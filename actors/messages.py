@@ -1,0 +1,206 @@
+"""Everything that one actor can say to another. Messages are frozen, and safe to share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import Factory, field, frozen
+
+INTERLOCKING, DESK, FAIL_SAFE, SIGNALLER, TRAFFIC = (
+    "interlocking",
+    "desk",
+    "fail-safe",
+    "signaller",
+    "traffic",
+)
+# Two addresses that no actor has: whoever runs the driver answers for them.
+OPERATOR, STORE = "operator", "store"
+
+
+@frozen
+class Message:
+    pass
+
+
+# From the driver.
+
+
+@frozen
+class Start(Message):
+    """Every actor's first message."""
+
+
+@frozen
+class Expired(Message):
+    timer: str
+
+
+@frozen
+class Crashed(Message):
+    """To the desk: this actor raised an exception."""
+
+    actor: str
+
+
+@frozen
+class Linked(Message):
+    """The interlocking and the field can hear each other, for the first time or again."""
+
+
+@frozen
+class Unlinked(Message):
+    """The interlocking and the field have lost each other."""
+
+
+# From the interlocking.
+
+
+@frozen
+class Demand(Message):
+    """What a device should do until it is told otherwise."""
+
+    state: str
+
+
+@frozen
+class Poll(Message):
+    """Asks a device to report, though nothing has changed."""
+
+
+@frozen
+class Latches(Message):
+    """What the interlocking must still know after a restart."""
+
+    mode: str = "auto"
+    trains: tuple[str, ...] = ("none", "none")
+    holds: tuple[str, ...] = ()
+    buzzer: bool = False
+
+
+# To the interlocking.
+
+
+@frozen
+class Report(Message):
+    device: str
+
+
+@frozen
+class BarrierReport(Report):
+    lowered: bool
+    past_reds_off: bool
+    raised: bool
+    dislocated: bool = False
+    powered: bool = True
+
+
+@frozen
+class LightReport(Report):
+    showing: str
+    amber_failed: bool = False
+    reds_failed: int = 0
+
+
+@frozen
+class TrackReport(Report):
+    occupied: frozenset[str]
+
+
+@frozen
+class StateReport(Report):
+    """From a device with one thing to say. For the power supply, `failed` means its battery."""
+
+    state: str
+    failed: bool = False
+
+
+@frozen
+class Silent(Report):
+    """Nothing is known of this device until it reports again."""
+
+
+# Physical effects between field actors. The interlocking never sees them.
+
+
+@frozen
+class Seen(Message):
+    device: str
+    state: str
+
+
+@frozen
+class Faults(Message):
+    """All of the faults that a device now has."""
+
+    kinds: frozenset[str]
+
+
+@frozen
+class Hand(Message):
+    lifting: bool
+
+
+@frozen
+class Occupancy(Message):
+    """The sections of one track that have wheels on them."""
+
+    sections: frozenset[str]
+
+
+@frozen
+class Service(Message):
+    """A train to be run. A speed or length of None means the site's usual one."""
+
+    approach: str
+    freight: bool = False
+    speed_m_s: float | None = None
+    length_m: float | None = None
+    stand_on_road_s: float | None = None
+    overrun: bool = False
+    from_outer: bool = False
+    by_traffic: bool = False
+
+
+@frozen
+class TrafficStopped(Message):
+    """Trains that `traffic` sent, and that still wait their turn, are not to run."""
+
+
+# Commands and their answers.
+
+
+@frozen
+class Command(Message):
+    """One line of the command language, such as verb 'route set' with target 'up'."""
+
+    verb: str
+    target: str = ""
+    kind: str = ""
+    number: float | None = None
+    service: Service | None = None
+    written: str = field(default="", eq=False)
+
+    @property
+    def text(self) -> str:
+        return self.written or f"{self.verb} {self.target}".strip()
+
+
+@frozen
+class Request(Message):
+    """A command on its way to its owner. `by` names the simulated person who gave it, who wants no reply."""
+
+    command: Command
+    id: int = 0
+    by: str = ""
+
+
+@frozen
+class Reply(Message):
+    id: int
+    ok: bool = True
+    reason: str = ""
+    clause: str = ""
+    answer: Mapping[str, Any] = Factory(dict)
+
+    def as_json(self) -> dict[str, Any]:
+        refusal = {} if self.ok else {"reason": self.reason, "clause": self.clause}
+        return {"ok": self.ok, **refusal, **self.answer}

@@ -1,0 +1,38 @@
+"""Sends trains at seeded random times, in either direction."""
+
+from collections.abc import Mapping
+from random import Random
+
+from actors.effects import CancelTimer, Effect, Send, StartTimer, accept
+from actors.messages import Expired, Message, Request, Service, Start, TrafficStopped
+
+
+class Traffic:
+    def __init__(self, lines: Mapping[str, str], seed: str, per_hour: float = 0.0) -> None:
+        """`lines` names the actor that takes each approach's trains."""
+        self._lines, self._per_hour = lines, per_hour
+        self._random = Random(seed)
+
+    def receive(self, message: Message, now_s: float) -> list[Effect]:
+        match message:
+            case Start() if self._per_hour:
+                return [self._next()]
+            case Expired():
+                approach = self._random.choice(tuple(self._lines))
+                service = Service(approach, from_outer=True, by_traffic=True)
+                return [Send(self._lines[approach], service), self._next()]
+            case Request():
+                return [*accept(message), *self._change(message.command.number or 0.0)]
+        return []
+
+    def _change(self, per_hour: float) -> list[Effect]:
+        if per_hour == self._per_hour:
+            return []
+        self._per_hour = per_hour
+        if per_hour:
+            return [self._next()]
+        lines = dict.fromkeys(self._lines.values())
+        return [CancelTimer("train"), *(Send(line, TrafficStopped()) for line in lines)]
+
+    def _next(self) -> Effect:
+        return StartTimer("train", self._random.expovariate(1) * 3600 / self._per_hour)

@@ -1,0 +1,82 @@
+"""`crossing simulate`."""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from actors.messages import Command
+from crossing import shipped
+from crossing.cli import FAILED
+from crossing.cli.app import SiteArgument
+from crossing.cli.replies import describe
+from crossing.record.event import to_json
+from crossing.record.timeline import Timeline, clock
+from crossing.scenario.language import QUESTIONS
+from crossing.scenario.player import ScenarioFailed, play
+from crossing.scenario.script import Step, load_scenario
+from crossing.scenario.simulation import Simulation
+from crossing.site import Site, load_site
+from crossing.site.devices import devices
+from crossing.terminal import painter
+
+
+def command(
+    site: SiteArgument,
+    scenario: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCENARIO",
+            help=f"A scenario file, - for standard input, or an example: {', '.join(shipped.scenarios())}.",
+            show_default=False,
+        ),
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the event record, not a timeline.")] = False,
+    seed: Annotated[int, typer.Option(help="The seed of the random traffic.")] = 0,
+) -> None:
+    """Play a scenario in simulated time.
+
+    \b
+    Examples:
+      crossing simulate yapton one-train
+      crossing simulate lodge-farm busy-day --json > day.jsonl
+      printf 'train up\\nwait 60\\n' | crossing simulate lissue -
+    """
+    loaded = load_site(site)
+    steps = load_scenario(scenario, devices(loaded))
+    try:
+        if as_json:
+            play(steps, Simulation(loaded, lambda event: sys.stdout.write(to_json(event) + "\n"), seed))
+        else:
+            _narrate(loaded, steps, seed)
+    except ScenarioFailed as failure:
+        sys.stdout.flush()
+        print(failure, file=sys.stderr)
+        raise typer.Exit(FAILED) from None
+
+
+class _Narrated(Simulation):
+    """Prints the timeline, and the answers to a scenario's questions in their place in it."""
+
+    def __init__(self, site: Site, seed: int) -> None:
+        self._paint = painter(sys.stdout)
+        self.timeline = Timeline(print, self._paint)
+        super().__init__(site, self.timeline.add, seed)
+
+    def ask(self, command: Command) -> dict[str, Any]:
+        reply = super().ask(command)
+        if command.verb in QUESTIONS:
+            self.timeline.flush()
+            stamp = clock(self.now_s)
+            print(f"{self._paint(stamp, 'dim')}  {self._paint('> ' + command.text, 'bold')}")
+            for line in "\n".join(describe(reply, self._paint)).split("\n"):
+                print(" " * (len(stamp) + 4) + line)
+        return reply
+
+
+def _narrate(site: Site, steps: list[Step], seed: int) -> None:
+    simulation = _Narrated(site, seed)
+    try:
+        play(steps, simulation)
+    finally:
+        simulation.timeline.flush()

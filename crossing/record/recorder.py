@@ -1,0 +1,77 @@
+"""Turns what the actors show into the record's lines, and keeps the present state of a site."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from crossing.record.event import Event
+from crossing.site.devices import devices
+from crossing.site.model import Site
+
+
+class Recorder:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._devices = devices(site).kinds
+        self.states: dict[str, str] = {}
+        # Each device's and each standing fault's last line, with details that the record had no line for.
+        self.latest: dict[str, Event] = {}
+        self.faults: dict[tuple[str, str], Event] = {}
+
+    def note(self, t_s: float, device: str, state: str, detail: Mapping[str, Any]) -> Event | None:
+        """The line to record, or None if only a detail has changed."""
+        event = {"t": round(t_s, 3), "site": self._site.name, "device": device, "state": state, **detail}
+        if device in self._devices:
+            self.latest[device] = event
+            if self.states.get(device) == state:
+                return None
+            self.states[device] = state
+        elif device == "fault":
+            key = (detail["target"], detail["kind"])
+            stood = self.faults.pop(key, None) is not None
+            if state == "added":
+                self.faults[key] = event
+            if stood == (state == "added"):
+                return None
+        return event
+
+    def snapshot(self, t_s: float) -> list[Event]:
+        """Every device's state and every standing fault, as lines of this instant."""
+        known = [self.latest[device] for device in self._devices if device in self.latest]
+        return [as_of(event, t_s) for event in (*known, *self.faults.values())]
+
+    def status(self, t_s: float) -> dict[str, Any]:
+        details = {
+            device: {key: value for key, value in as_of(event, t_s).items() if key not in _COMMON_KEYS}
+            for device, event in self.latest.items()
+        }
+        faults = [as_of(event, t_s) for event in self.faults.values()]
+        return {
+            "title": self._site.title,
+            "t": round(t_s, 3),
+            "devices": {device: self.states[device] for device in self._devices if device in self.states},
+            "faults": [
+                {"device": fault["target"], "kind": fault["kind"]}
+                | ({"left_s": fault["for_s"]} if "for_s" in fault else {})
+                for fault in faults
+            ],
+            "details": {device: detail for device, detail in details.items() if detail},
+        }
+
+
+_COMMON_KEYS = ("t", "site", "device", "state", "time")
+
+
+def as_of(event: Event, t_s: float) -> Event:
+    """A line with whatever moves in it carried forward to a later time."""
+    later, since_s = {**event, "t": round(t_s, 3)}, max(0.0, t_s - event["t"])
+    if event.get("rate"):
+        later["angle"] = round(min(max(event["angle"] + event["rate"] * since_s, 0.0), 90.0), 2)
+    elif "charge" in event:
+        later["charge"] = round(min(max(event["charge"] + event["charge_per_s"] * since_s, 0.0), 1.0), 6)
+    elif "front_m" in event:
+        speed_m_s = max(0.0, event["speed_m_s"] + event["acceleration_m_s2"] * since_s)
+        later["front_m"] = round(event["front_m"] + (event["speed_m_s"] + speed_m_s) / 2 * since_s, 2)
+        later["speed_m_s"] = round(speed_m_s, 3)
+    elif "for_s" in event:
+        later["for_s"] = round(max(0.0, event["for_s"] - since_s), 3)
+    return later

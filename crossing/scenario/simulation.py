@@ -1,0 +1,61 @@
+"""A whole crossing in simulated time."""
+
+from collections.abc import Callable
+from typing import Any
+
+from actors.effects import Show
+from actors.messages import FAIL_SAFE, INTERLOCKING, Command, Latches, Linked, Message, Reply, Request
+from actors.simulated import SimulatedDriver
+from crossing import assembly
+from crossing.record.event import Event
+from crossing.record.recorder import Recorder
+from crossing.scenario.help import help_for
+from crossing.site.devices import devices
+from crossing.site.model import Site
+
+
+class Simulation:
+    """It starts open and healthy, in `auto`. `emit` is given each line of the record as it happens."""
+
+    grace_s = 0.0
+
+    def __init__(self, site: Site, emit: Callable[[Event], object], seed: int = 0) -> None:
+        self.site = site
+        self.interlocking = assembly.interlocking(site, Latches())
+        self._recorder = Recorder(site)
+        self.states = self._recorder.states
+        self._reply = Reply(0)
+        self._emit: Callable[[Event], object] = lambda event: None
+        actors = {
+            INTERLOCKING: self.interlocking,
+            **assembly.simulated_field(site, assembly.FieldStart(seed)),
+        }
+        self._driver = SimulatedDriver(actors, self._show, self._outside)
+        self._driver.send(FAIL_SAFE, Linked())
+        self._driver.send(INTERLOCKING, Linked())
+        self._emit = emit
+        for event in self._recorder.snapshot(0.0):
+            emit(event)
+
+    @property
+    def now_s(self) -> float:
+        return self._driver.now_s
+
+    def ask(self, command: Command) -> dict[str, Any]:
+        if command.verb == "status":
+            return {"ok": True, "sites": {self.site.name: self._recorder.status(self.now_s)}}
+        if command.verb == "help":
+            return {"ok": True, **help_for(devices(self.site))}
+        self._driver.send(assembly.owner(self.site, command), Request(command))
+        return self._reply.as_json()
+
+    def wait(self, seconds: float, done: Callable[[], bool] | None = None) -> bool:
+        return self._driver.run_until(self.now_s + seconds, done)
+
+    def _show(self, now_s: float, show: Show) -> None:
+        if event := self._recorder.note(now_s, show.device, show.state, show.detail):
+            self._emit(event)
+
+    def _outside(self, to: str, message: Message) -> None:
+        if isinstance(message, Reply):
+            self._reply = message

@@ -55,7 +55,7 @@ def _in_full(site: Site, part: Part) -> Iterator[Effect]:
                 yield Show("buzzer", "sounding" if part.buzzer else "silent")
             yield Send(STORE, part)
         case tuple():
-            standing = part
+            standing = [alarm for alarm in part if isinstance(alarm, Alarm)]
             yield from (_alarm(site, name, standing) for name in ALARMS)
 
 
@@ -80,7 +80,7 @@ def _by_device(site: Site, demands: Demands) -> Iterator[tuple[str, str]]:
     yield from ((name, demands.nearside if name in NEARSIDE else demands.offside) for name in of("barrier"))
 
 
-def _alarm(site: Site, name: str, standing: tuple[Alarm, ...]) -> Show:
+def _alarm(site: Site, name: str, standing: list[Alarm]) -> Show:
     reasons = [worded(site, alarm.cause) for alarm in standing if alarm.name == name]
     if not reasons:
         return Show(f"alarm-{name}", "off")

@@ -35,6 +35,8 @@ ORDINARY = frozenset(
         "rise",
         "descent",
         "alarm-slow on",
+        "signal-up proceed",
+        "signal-down proceed",
     )
 ) | {f"route {verb} {line}" for verb in ("set", "cancel") for line in APPROACHES}
 
@@ -85,7 +87,7 @@ class SiteCauses:
         # Whatever may call a closure off, and whatever may call for another.
         self.opening = (*RAISE, *MODE_CHANGE, "rise", *gone)
         self.closing = (
-            *(*LOWER, *MODE_CHANGE, *OVERRUN, *RESTART, *LOST, *TRACK, *POWER, "descent"),
+            *(*LOWER, *MODE_CHANGE, *OVERRUN, *RESTART, *LOST, *TRACK, *POWER, "descent", *self.signals),
             *(APPROACH if automatic else ()),
             *(routes["set"] if site.rules.closing_starts_on == "route-and-train" else ()),
         )

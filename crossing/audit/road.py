@@ -33,7 +33,9 @@ class Road:
         if "barrier" in s.touched:
             self._follow_barriers()
         is_open = self.aspect == "dark" and self.left_raised_at is None
-        if self.is_open and not is_open:
+        # The road may open and close again within one instant.
+        anew = self.amber_at == s.now and self.left_raised_at is None
+        if (self.is_open and not is_open) or anew:
             self.closed_at, self.rises = s.now if s.changed else NEVER, 0
         self.is_open = is_open
         if "power" in s.touched and s.state["power"] == "dead":
@@ -80,7 +82,9 @@ class Road:
         s.keep("all lowered", lowered)
         if not s.those("barrier", "lowering", "lowered", "rising", "stopped"):
             self.left_raised_at = None
-        elif self.left_raised_at is None:
+        elif self.left_raised_at is None or all(
+            s.last(f"{b} raised") >= s.now for b in s.devices.of("barrier")
+        ):
             self.left_raised_at = s.now if s.changed else NEVER
 
     def _note_movement(self, barrier: str) -> None:

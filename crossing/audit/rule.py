@@ -112,4 +112,9 @@ def listed(names: Iterable[str]) -> str:
 
 def positions(s: Scene, names: Iterable[str]) -> str:
     """Such as 'barrier-yn was raised and barrier-zn was rising'."""
-    return listed(f"{name} was {s.state[name]}" for name in names)
+    by_state: dict[str, list[str]] = {}
+    for name in names:
+        by_state.setdefault(s.state[name], []).append(name)
+    return listed(
+        f"{listed(same)} {'were' if same[1:] else 'was'} {state}" for state, same in by_state.items()
+    )

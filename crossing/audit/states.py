@@ -92,6 +92,8 @@ class States:
         """Lines of one instant come in any order, so the snapshot's may follow the first change."""
         if self.since[device] != NEVER or self.line[device]["t"] != event["t"]:
             return False
+        if "time" in event or device.startswith("indication"):
+            return False  # a daemon may start in any state, and some indications rest at 'on'
         self.changed[device] = (at_rest, NEVER, event)
         self.previous[device], self.since[device] = at_rest, self.now
         return True
@@ -129,7 +131,7 @@ class States:
         for option in options:
             mph = option.removeprefix("speed=").removesuffix("mph")
             if mph.replace(".", "", 1).isdecimal() and float(mph) > line_mph:
-                self.end(f"train-{line} above line speed")
+                self.end(f"train-{line} sent too fast")
 
     def begin(self, cause: str) -> None:
         self._until[cause] = STANDING

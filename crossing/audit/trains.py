@@ -2,6 +2,7 @@
 
 from crossing.audit.states import NEVER, STANDING, States, number
 
+LONGEST_TURN_S = 1800
 _ZONES = {
     "none": "away",
     "approaching": "approach",
@@ -91,7 +92,8 @@ class Line:
             self.lost_at = None
         elif self.track in s.changed and s.before(self.track) == "occupied":
             struck_in = self.strikes_in is not None and self.strikes_in <= s.now
-            if self.zone in ("approach", "inside") and s.settled(self.appeared) and struck_in:
+            heard = s.settled(self.appeared) and s.last(f"fault {self.track} silent") < self.appeared
+            if self.zone in ("approach", "inside") and heard and struck_in:
                 self.lost_at, self._reset_at = s.now, STANDING
 
     def _follow_track(self) -> None:
@@ -112,9 +114,12 @@ class Line:
 
     def _appear(self, since: float) -> None:
         self.appeared = self.strikes_in = since
+        line = self._s.line.get(self.train, {})
+        front_m, speed_m_s = number(line, "front_m"), number(line, "speed_m_s")
+        # Without its speed, a train may be one that was sent too fast and has since waited its turn.
+        if speed_m_s is None and self._s.lately(f"{self.train} sent too fast", LONGEST_TURN_S):
+            self._s.end(f"{self.train} above line speed")
         if self.approach.outer_m is not None:
-            line = self._s.line.get(self.train, {})
-            front_m, speed_m_s = number(line, "front_m"), number(line, "speed_m_s")
             self.strikes_in = None
             if front_m is not None and speed_m_s:
                 self.strikes_in = since + max(0.0, -front_m - self.approach.strike_in_m) / speed_m_s

@@ -11,6 +11,7 @@ from crossing.site.devices import devices
 # A whole movement, as the three states that it passes through.
 _MOVEMENTS = {("raised", "lowering", "lowered"): "lowering", ("lowered", "rising", "raised"): "raising"}
 _AT_REST = ("dark", "raised")
+_LAMP_CHANGE_S = 0.5
 # Live clocks are merged from several processes; a greater step back than this is a new run.
 CLOCK_STEP_S = 1.0
 
@@ -40,18 +41,24 @@ class Closures:
         self._lit: set[str] = set()
         self._down: set[str] = set()
         self._lit_at: float | None = None
-        self._dark_at: float | None = None
+        self._amber_out_at: float | None = None  # the reds may yet follow
         self.closed_at: float | None = None
 
     @property
     def closed(self) -> bool:
-        return bool(self._lit or self._down)
+        return bool(self._lit or self._down) or self._amber_out_at is not None
 
     def feed(self, event: Event) -> list[Measurement]:
         device, state, t = event["device"], event["state"], event["t"]
         if self._now is None or t < self._now - CLOCK_STEP_S or starts_afresh(event):
             self._restart(t)
         self._now = t
+        if (out_at := self._amber_out_at) is not None and t > out_at + _LAMP_CHANGE_S:
+            self._amber_out_at = None
+            return self._opened(out_at) + self._change(device, state, t)
+        return self._change(device, state, t)
+
+    def _change(self, device: str, state: str, t: float) -> list[Measurement]:
         kind = self._kinds.get(device)
         if kind not in ("light", "barrier", "train"):
             return []
@@ -62,24 +69,29 @@ class Closures:
         if kind == "train":
             warned = state == "on-road" and was and self._lit and self._lit_at is not None
             return [Measurement("warning", t - (self._lit_at or 0), device)] if warned else []
-        found = self._road(device, kind, state, t, witnessed=bool(was) or t != self._began)
+        found = self._road(device, state, was, t, witnessed=bool(was) or t != self._began)
         if direction := _MOVEMENTS.get((before, was, state)):
             found.append(Measurement("travel", t - since, device, direction))
         return found
 
-    def _road(self, device: str, kind: str, state: str, t: float, *, witnessed: bool) -> list[Measurement]:
-        was_closed, was_lit = self.closed, bool(self._lit)
-        members = self._lit if kind == "light" else self._down
+    def _road(self, device: str, state: str, was: str, t: float, *, witnessed: bool) -> list[Measurement]:
+        was_closed, was_lit = self.closed, bool(self._lit) or self._amber_out_at is not None
+        members = self._lit if self._kinds[device] == "light" else self._down
         (members.discard if state in _AT_REST else members.add)(device)
-        if was_lit and not self._lit:
-            self._dark_at = t
-        elif self._lit and not was_lit and not (state == "red" and self._dark_at == t):
-            self._lit_at = t if witnessed else None
+        if self._lit:
+            if not was_lit or (self._amber_out_at is not None and state == "amber"):
+                self._lit_at = t if witnessed else None
+            self._amber_out_at = None
+        elif was == "amber":
+            self._amber_out_at = t
         if self.closed and not was_closed:
             self.closed_at = t if witnessed else None
-        elif was_closed and not self.closed and self.closed_at is not None and t > self.closed_at:
-            return [Measurement("closure", t - self.closed_at)]
-        return []
+        return self._opened(t) if was_closed else []
+
+    def _opened(self, t: float) -> list[Measurement]:
+        if self.closed or self.closed_at is None or t <= self.closed_at:
+            return []
+        return [Measurement("closure", t - self.closed_at)]
 
 
 def starts_afresh(event: Event) -> bool:

@@ -59,7 +59,7 @@ class CsvReader:
         last_t = None
         try:
             for row in rows:
-                cells = [cell.strip() for cell in row]
+                cells = [cell.replace("\0", "").strip() for cell in row]
                 if not any(cells) or cells[0].startswith("#") or [plain(cell) for cell in cells] == header:
                     continue
                 named = _named(cells, columns, len(header))

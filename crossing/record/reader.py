@@ -46,7 +46,9 @@ class Record:
         self._devices = devices(site)
         self._recorded_as = recorded_as and recorded_as.lower()
         self._mapping = load_mapping(self._or_example(mapping), site) if mapping else Mapping()
-        self.files = in_order(record_files(map(self._or_example, paths), self._recorded_as or site.name), self._start_of)
+        self.files = in_order(
+            record_files(map(self._or_example, paths), self._recorded_as or site.name), self._start_of
+        )
 
     def _or_example(self, path: str | Path) -> str | Path:
         if path not in EXAMPLES or Path(path).exists():

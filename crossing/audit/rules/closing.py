@@ -116,7 +116,7 @@ def amber(s: Scene) -> Findings:
     for light in s.became("light", "red"):
         if (shown_s := _amber_before_red_s(s, light)) is None:
             continue
-        if shown_s >= (limit.min or 0) - s.slack_s:
+        if shown_s >= (limit.min or 0) - s.slack_s or any(map(s.stands, c.OVERRUN)):
             yield KEPT
         elif shown_s or s.road.left_raised_at in (None, s.now):
             what = f"showed it for {shown_s:.2f} s" if shown_s else "went to red without it"

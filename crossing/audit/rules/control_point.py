@@ -197,5 +197,14 @@ def alarm_train_lost(s: Scene) -> Findings:
 
 @rule("alarm-equipment", "", "alarm-equipment fault", watches="buzzer")
 def alarm_equipment(s: Scene) -> Findings:
-    due = any(kind == "silent" or (kind == "failed" and "pedestrian" not in x) for x, kind in s.faults)
-    return _product_alarm(s, "alarm-equipment", "a device has failed or is silent", due, c.POWER)
+    began = [
+        t
+        for (device, kind), t in s.faults.items()
+        if kind == "silent" or (kind == "failed" and not device.startswith("pedestrian"))
+    ]
+    for found in _product_alarm(
+        s, "alarm-equipment", "a device has failed or is silent", bool(began), c.POWER
+    ):
+        if found:
+            found.key = (found.key, min(began, default=0))
+        yield found

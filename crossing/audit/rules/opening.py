@@ -140,7 +140,7 @@ def fails_to_rise(s: Scene) -> Findings:
 def reds_off_angle(s: Scene) -> Findings:
     """Judged as each boom ends its rise, when its angle at any moment of that rise is known."""
     limit, road = s.site.limits.reds_off_angle_deg, s.road
-    asks = f"the reds must go out with the booms at {limit} degrees"
+    asks = f"the reds must go out when the booms' angle is {limit} degrees"
     for barrier in s.became("barrier", "raised"):
         began = s.changed[barrier][1]
         if s.before(barrier) != "rising" or began in (NEVER, s.now) or _unsteady(s, barrier, began):
@@ -158,7 +158,11 @@ def reds_off_angle(s: Scene) -> Findings:
             text = f"{asks}; {light} went out with {barrier} at {angle:.0f}"
             if angle < (limit.min or 0) - doubt:
                 yield wrong(text, c.unlit(light), out_at, at=out_at)
-            elif limit.max is not None and angle > limit.max + doubt and road.left_raised_at is None:
+            elif (
+                limit.max is not None
+                and angle > max(limit.max, low or 0) + doubt
+                and road.left_raised_at is None
+            ):
                 yield wrong(text, _kept_on(s, light), began, at=out_at)
             else:
                 yield KEPT
@@ -172,7 +176,7 @@ def _unsteady(s: Scene, barrier: str, since: float) -> bool:
 def _kept_on(s: Scene, light: str) -> c.Causes:
     """Why a light may still show red with the barriers well on their way up."""
     causes = s.causes
-    held = (*causes.barriers, *causes.closing, *causes.brought_down, *causes.signals)
+    held = (*causes.barriers, *causes.closing, *causes.brought_down)
     return (*held, *c.faults(light, "silent", "both-reds-failed"), *c.STOP, *c.OBSTRUCTION)
 
 

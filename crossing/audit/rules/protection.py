@@ -218,7 +218,7 @@ def warning_time(s: Scene) -> Findings:
 def _warning_by_track(s: Scene, asks: str, least_s: float) -> Findings:
     """A track circuit does not show a train's arrival, only that it was before the track cleared."""
     for line in s.lines:
-        if line.zone == "away" and line.passed_at > s.road.lit_at > NEVER:
+        if line.zone == "away" and NEVER < s.road.lit_at < min(line.passed_at, line.appeared + PROMPTLY_S):
             if (most_s := line.passed_at - s.road.lit_at) < least_s - s.slack_s:
                 text = f"{asks}; the {line.name} train had come and gone after {most_s:.2f} s"
                 yield overdue(

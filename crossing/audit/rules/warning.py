@@ -44,7 +44,7 @@ def sound_stops(s: Scene) -> Findings:
         when, excuses = "once the lights are out", c.POWER
     elif road.lowered and s.site.rules.sound_until == "lowered":
         # The warning starts again whenever the barriers are called up and then down, though none has moved.
-        when, since = "once every barrier is lowered", s.now - s.site.settings.red_before_descent_s
+        when, since = "once every barrier is lowered", road.lowered_at
         excuses = (*s.causes.unproved, *s.causes.stuck, *c.POWER, *c.RESTART, *c.RAISE, "rise")
     else:
         return

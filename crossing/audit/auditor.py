@@ -39,7 +39,7 @@ class Auditor:
 
     def _begin(self, t: float) -> None:
         self._scene = Scene(self.site, t, self._clock.slack_s(simulated=False), self._causes)
-        self._docket = Docket(self._scene, self._report)
+        self._docket = Docket(self._scene, self._verdict, self._report)
         self._lost: set[str] = set()
         self._stopped = False
         self._reported: dict[tuple[str, bool], float] = {}
@@ -169,19 +169,19 @@ class Auditor:
             rules = self._watching[touched] = [rule for rule in self._rules if rule.watches & touched]
         return rules
 
-    def _report(self, rule: Rule, finding: Finding, t: float, cause: str) -> None:
+    def _report(self, rule: Rule, finding: Finding, t: float, cause: str) -> Breach | Explained | None:
         # Four lights that share one short amber make one breach.
         last = self._reported.get(kind := (rule.name, bool(cause)))
         if last is not None and abs(t - last) <= AT_ONCE_S + self._scene.slack_s:
-            return
+            return None
         self._reported[kind] = t
         about = (round(t, 3), self._verdict.clause_of[rule.name], finding.text, rule.name)
         time = self._clock.time_of(t)
-        if cause:
-            self._verdict.add(Explained(*about, cause, time))
-        else:
-            self._new.append(breach := Breach(*about, time))
-            self._verdict.add(breach)
+        found = Explained(*about, cause, time) if cause else Breach(*about, time)
+        self._verdict.add(found)
+        if isinstance(found, Breach):
+            self._new.append(found)
+        return found
 
     def _take_new(self) -> list[Breach]:
         new, self._new = self._new, []

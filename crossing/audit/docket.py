@@ -8,9 +8,11 @@ from attrs import define
 from crossing.audit.causes import ORDINARY, WORKER
 from crossing.audit.rule import Finding, Rule
 from crossing.audit.scene import Scene
+from crossing.audit.states import ROUNDING_S
+from crossing.audit.verdict import Breach, Explained, Verdict
 
 # Called with the rule, the finding, its time, and the cause that explains it or '' for a breach.
-Report = Callable[[Rule, Finding, float, str], None]
+Report = Callable[[Rule, Finding, float, str], Breach | Explained | None]
 
 
 @define
@@ -20,16 +22,20 @@ class _Case:
     due: float
     explained: bool = False
     closed: bool = False
+    entry: Breach | Explained | None = None
 
 
 class Docket:
-    def __init__(self, scene: Scene, report: Report) -> None:
+    def __init__(self, scene: Scene, verdict: Verdict, report: Report) -> None:
+        self._verdict = verdict
         self._s = scene
         self._report = report
         self._open: dict[Rule, dict[Hashable, _Case]] = {}
 
     def file(self, rule: Rule, findings: list[Finding]) -> None:
         """Take all that a rule finds at this instant. Whatever it no longer finds has been put right."""
+        if not findings and rule not in self._open:
+            return
         now, earlier, cases = self._s.now, self._open.pop(rule, {}), {}
         for finding in findings:
             if finding.allow_s is None:
@@ -42,6 +48,10 @@ class Docket:
                 self._decide(rule, case, now)
         if cases:
             self._open[rule] = cases
+        for key, case in earlier.items():
+            if case.entry and key not in cases and now > case.start + ROUNDING_S:
+                lasted = f"{'for ' * (case.finding.start is None)}{now - case.start:.2f} s"
+                self._verdict.annotate(case.entry, lasted)
 
     def run_until(self, t: float) -> None:
         """Nothing more has happened before `t`."""
@@ -67,11 +77,11 @@ class Docket:
         if held or finding.departure:
             cause = max(held, key=s.last) if held else finding.departure
             if not case.explained and ORDINARY.isdisjoint(held):
-                self._report(rule, finding, at, cause)
+                case.entry = self._report(rule, finding, at, cause)
             case.explained = True
             case.closed = finding.since is not None or finding.allow_s is None or not held
             at = s.latest(held) + (finding.allow_s or 0)
             if case.closed or at >= t:
                 return
         case.closed = True
-        self._report(rule, finding, at, "")
+        case.entry = self._report(rule, finding, at, "")

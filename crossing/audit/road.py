@@ -48,7 +48,7 @@ class Road:
     def _follow_lights(self) -> None:
         s = self._s
         # A silent light stays as it was, so it says nothing of what the crossing is doing.
-        heard = [light for light in s.devices.of("light") if (light, "silent") not in s.faults]
+        heard = [light for light in s.of["light"] if (light, "silent") not in s.faults]
         shown = {s.state.get(light) for light in heard}
         aspect = "red" if "red" in shown else "amber" if "amber" in shown else "dark"
         began = s.now if any(light in s.changed for light in heard) else NEVER
@@ -82,9 +82,7 @@ class Road:
         s.keep("all lowered", lowered)
         if not s.those("barrier", "lowering", "lowered", "rising", "stopped"):
             self.left_raised_at = None
-        elif self.left_raised_at is None or all(
-            s.last(f"{b} raised") >= s.now for b in s.devices.of("barrier")
-        ):
+        elif self.left_raised_at is None or all(s.last(f"{b} raised") >= s.now for b in s.of["barrier"]):
             self.left_raised_at = s.now if s.changed else NEVER
 
     def _note_movement(self, barrier: str) -> None:

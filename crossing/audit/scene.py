@@ -2,7 +2,7 @@
 
 from crossing.audit.causes import SiteCauses
 from crossing.audit.road import Road
-from crossing.audit.states import States
+from crossing.audit.states import ROUNDING_S, States
 from crossing.audit.trains import Line
 from crossing.site import Site
 
@@ -38,9 +38,14 @@ class Scene(States):
     def automatic(self) -> bool:
         return self.state.get("mode", "auto") == "auto"
 
+    @property
+    def exact(self) -> bool:
+        """Whether a cause and its effect share one instant, as they do in a simulated record."""
+        return self.slack_s <= ROUNDING_S
+
     def sound_lights(self, since: float) -> list[str]:
         """The lights in the record that have had no fault since then, and so show what was meant."""
-        lights = [light for light in self.devices.of("light") if light in self.state]
+        lights = [light for light in self.of["light"] if light in self.state]
         if "fault" not in self.seen:
             return lights
         kinds, since = ("amber-failed", "both-reds-failed", "silent"), since - self.slack_s

@@ -44,6 +44,7 @@ class States:
     def __init__(self, site: Site, t: float, slack_s: float) -> None:
         self.site = site
         self.devices = devices(site)
+        self.of = {kind: self.devices.of(kind) for kind in STATES}
         self.now = t
         self.snapshot_ends = t + slack_s
         self.slack_s = slack_s
@@ -165,11 +166,11 @@ class States:
 
     def those(self, kind: str, *states: str) -> list[str]:
         """The devices of a kind that are in any of these states."""
-        return [device for device in self.devices.of(kind) if self.state.get(device) in states]
+        return [device for device in self.of[kind] if self.state.get(device) in states]
 
     def all_are(self, kind: str, state: str) -> bool:
         """False if the record has not shown every one of them."""
-        return all(self.state.get(device) == state for device in self.devices.of(kind))
+        return all(self.state.get(device) == state for device in self.of[kind])
 
     def became(self, kind: str, *states: str) -> list[str]:
         """The devices of a kind that entered any of these states at this instant."""

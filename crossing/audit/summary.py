@@ -28,13 +28,11 @@ def when(found: Breach | Explained) -> str:
 
 
 def headline(verdict: Verdict) -> str:
-    judged = len(verdict.exercised) - len(verdict.not_judged)
+    rules, unjudged = len(verdict.exercised), len(verdict.not_judged)
     tested = sum(1 for rule, count in verdict.exercised.items() if count and rule not in verdict.not_judged)
     found = counted(verdict.breach_count, "breach", "breaches") if verdict.breach_count else "No breach"
-    return (
-        f"{found} in {duration(verdict.duration_s)} of record. "
-        f"It can show {judged} of the {len(verdict.exercised)} rules, and put {tested} to the test."
-    )
+    tally = f"{tested} tested, {rules - tested - unjudged} did not arise, {unjudged} not judged"
+    return f"{found} in {duration(verdict.duration_s)} of record. Rules: {tally}."
 
 
 def summary(verdict: Verdict) -> Iterator[str]:

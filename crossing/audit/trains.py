@@ -20,6 +20,7 @@ class Line:
         self.name = name
         self.approach = states.site.approaches[name]
         self.train, self.track = f"train-{name}", f"track-{name}"
+        self._far_track = "track-down" if name == "up" else "track-up"
         signalled = states.site.equipment.protection == "signals"
         self.signal = f"signal-{name}" if signalled else f"indicator-{name}"
         self.permissive = "proceed" if signalled else "white"
@@ -88,7 +89,8 @@ class Line:
 
     def _watch_for_loss(self) -> None:
         s = self._s
-        if s.state.get(self.track) == "occupied":
+        beyond = s.site.railway.single_line and s.state.get(self._far_track) == "occupied"
+        if s.state.get(self.track) == "occupied" or beyond:
             self.lost_at = None
         elif self.track in s.changed and s.before(self.track) == "occupied":
             struck_in = self.strikes_in is not None and self.strikes_in <= s.now
@@ -109,8 +111,7 @@ class Line:
 
     def _departing(self) -> bool:
         """On a single line, a train that reaches the road occupies the other direction's track too."""
-        other = "track-down" if self.name == "up" else "track-up"
-        return self._s.site.railway.single_line and self._s.lately(f"{other} occupied")
+        return self._s.site.railway.single_line and self._s.lately(f"{self._far_track} occupied")
 
     def _appear(self, since: float) -> None:
         self.appeared = self.strikes_in = since

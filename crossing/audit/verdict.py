@@ -100,6 +100,13 @@ class Verdict:
             if len(self.explained) < MOST_KEPT:
                 self.explained.append(found)
 
+    def annotate(self, found: Breach | Explained, lasted: str) -> None:
+        """A breach is certain before it is over, so how long it lasted is added afterwards."""
+        kept: list[Any] = self.breaches if isinstance(found, Breach) else self.explained
+        for index in range(max(0, len(kept) - 100), len(kept)):
+            if kept[index] is found:
+                kept[index] = attrs.evolve(found, text=f"{found.text} ({lasted})")
+
     def as_json(self) -> dict[str, Any]:
         return {
             "site": self.site.name,

@@ -216,7 +216,7 @@ def test_a_fault_explains_only_its_own_device(simulate):
     site, record = simulate("lodge-farm", f"wait 1; fault add barrier-yn slow; {TRAIN}")
     verdict = audit(site, doctored(record, [shift("barrier-zn", "lowered", 6)]))
     assert [breach.text for breach in verdict.breaches] == [
-        "a barrier must take 6 to 10 s to lower; barrier-zn took longer"
+        "a barrier must take 6 to 10 s to lower; barrier-zn took longer (14.00 s)"
     ]
     assert "fault barrier-yn slow" in {delay.cause for delay in verdict.explained}
 

@@ -33,7 +33,7 @@ def button_starts_closing(s: Scene) -> Findings:
     if s.road.aspect != "dark":
         if pressed == s.now:
             yield KEPT
-    elif pressed > s.latest(f"{light} {lit}" for light in s.devices.of("light") for lit in ("amber", "red")):
+    elif pressed > s.latest(f"{light} {lit}" for light in s.of["light"] for lit in ("amber", "red")):
         excuses = (*c.RAISE, *c.MODE_CHANGE, *c.POWER, *s.causes.camera, *_all_lights_faulty(s, pressed))
         yield standing(
             "the lights must show once a button starts a closure; they stayed dark", excuses, pressed
@@ -56,7 +56,7 @@ def train_starts_closing(s: Scene) -> Findings:
         called = _calls_for_closure(s, line)
         if called is None or not s.automatic:
             continue
-        if s.road.aspect != "dark" or s.latest(f"{x} red" for x in s.devices.of("light")) > called + 1:
+        if s.road.aspect != "dark" or s.latest(f"{x} red" for x in s.of["light"]) > called + 1:
             yield KEPT
             continue
         excuses = (*c.NOT_AUTO, *c.POWER, *c.TRACK, *c.RAISE, *c.LOST, *s.causes.camera)

@@ -50,7 +50,7 @@ def _supply(*states: str) -> Condition:
 def _barriers(state: str) -> Condition:
     def condition(s: Scene) -> tuple[bool | None, c.Causes]:
         excuses = (*s.causes.unproved, *s.causes.stuck, *c.POWER)
-        others = any(s.state.get(barrier, state) != state for barrier in s.devices.of("barrier"))
+        others = any(s.state.get(barrier, state) != state for barrier in s.of["barrier"])
         return False if others else s.all_are("barrier", state) or None, excuses
 
     return condition

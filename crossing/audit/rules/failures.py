@@ -81,7 +81,7 @@ def double_red_stays_up(s: Scene) -> Findings:
     if not failed or s.road.is_open:
         return
     starting = s.became("barrier", "lowering")
-    if starting and all(s.before(barrier) == "raised" for barrier in s.devices.of("barrier")):
+    if starting and all(s.before(barrier) == "raised" for barrier in s.of["barrier"]):
         excuses = (*c.POWER, *c.RESTART, *c.faults(failed[0], "silent"), *s.causes.barriers)
         if s.site.rules.double_red_before_descent == "stay-up-unless-local":
             excuses += ("local lower",)
@@ -192,7 +192,7 @@ def rise_timeout(s: Scene) -> Findings:
 def failure_indication(s: Scene) -> Findings:
     if "indication-failed" in s.became("indication", "off") and s.before("indication-failed") == "on":
         open_again = not s.those("barrier", "lowered", "lowering", "rising", "stopped")
-        if s.lately("all lowered") or (open_again and (s.road.aspect != "red" or s.slack_s > 0.01)):
+        if s.lately("all lowered") or (open_again and (s.road.aspect != "red" or not s.exact)):
             yield KEPT
         else:
             asks = "the failure indication must stay on until the barriers are lowered, or the road open"

@@ -141,12 +141,8 @@ def road_open_time(s: Scene) -> Findings:
 )
 def complete_descent(s: Scene) -> Findings:
     began = s.road.descent_at["nearside"]
-    if (
-        s.road.starting_up
-        and began > s.road.rose_before
-        and all(b in s.state for b in s.devices.of("barrier"))
-    ):
-        short = [barrier for barrier in s.devices.of("barrier") if s.last(f"{barrier} lowered") < began]
+    if s.road.starting_up and began > s.road.rose_before and all(b in s.state for b in s.of["barrier"]):
+        short = [barrier for barrier in s.of["barrier"] if s.last(f"{barrier} lowered") < began]
         asks = "no barrier may rise until all have been fully lowered"
         text = f"{asks}; {s.road.starting_up[0]} rose before {''.join(short[:1])} was"
         yield wrong(text, (*s.causes.hands, *c.POWER, *c.RESTART), began) if short else KEPT

@@ -144,10 +144,9 @@ def white_light(s: Scene) -> Findings:
             if s.state[barrier] == "raised" or not s.lately(f"{barrier} lifted by hand"):
                 lacking[barrier] = "lowering"
         if lacking:
-            lately = all(s.lately(f"{device} {state}") for device, state in lacking.items())
-            yield _unsafe(
-                s, line, asks, positions(s, list(lacking)[:2]), lately_safe=lately or s.slack_s > 0.2
-            )
+            # Only an exact clock shows that the white came before its conditions, not a moment after.
+            lately = not s.exact or all(s.lately(f"{device} {state}") for device, state in lacking.items())
+            yield _unsafe(s, line, asks, positions(s, list(lacking)[:2]), lately_safe=lately)
         else:
             yield KEPT
 

@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from crossing import __version__
 from crossing.audit import summary
 from crossing.web.report import charts
+from crossing.web.report.episodes import MOST_WITH_BREACHES
 from crossing.web.report.survey import Survey
 from crossing.web.report.timing import timing_chart
 
@@ -43,6 +44,7 @@ def render(survey: Survey, sources: Iterable[str] = (), notes: Iterable[str] = (
         sources=list(sources),
         notes=list(notes),
         most_listed=MOST_LISTED,
+        most_drawn=MOST_WITH_BREACHES,
         closure_times=charts.histogram(verdict.closure_s, [], "closures"),
         warning_times=charts.histogram(verdict.warning_s, charts.warning_marks(verdict), "trains"),
         closed=charts.minutes_closed(survey.closed_s, verdict.duration_s),

@@ -118,7 +118,7 @@ def _draw_travel(
     plot = Plot(drawing, axis, (most_s, "seconds"))
     if limit:
         top, bottom = plot.y(limit.max or math.inf), plot.y(limit.min or 0)
-        drawing.rect("window", plot.LEFT, top, plot.right - plot.LEFT, bottom - top, f"the Order: {limit} s")
+        drawing.rect("window", plot.LEFT, top, plot.right - plot.LEFT, bottom - top)
     for index, period in series.periods.items():
         x = plot.x((index + 0.5) * series.period_s / unit_s)
         if period.most - period.least > 0.05:

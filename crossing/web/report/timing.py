@@ -71,14 +71,14 @@ def timing_chart(site: Site, excerpt: Excerpt) -> Timing:
     drawing = Drawing(FULL, base + 38, f"{excerpt.title}: each device's state against time")
     tops = {device: TOP + ROW * index for index, device in enumerate(rows)}
     _draw_axis(drawing, axis, sorted(t for t in changes if t >= zero), zero, base)
-    for device, start, end in windows:
-        if (width := axis.x(end) - axis.x(start)) > 0:
-            drawing.rect("window", axis.x(start), tops[device], width, ROW)
     kinds = devices(site).kinds
     for device, spans in rows.items():
         drawing.text("end", LEFT - 8, tops[device] + 13, device)
         for span in spans:
             _draw_span(drawing, axis, kinds[device], span, tops[device], zero)
+    for device, start, end in windows:
+        if (width := axis.x(end) - axis.x(start)) > 0:
+            drawing.rect("window", axis.x(start), tops[device] + 1, width, ROW - 2)
     for x, numbers in _flags(excerpt, axis).items():
         drawing.line("breach", x, TOP - 16, 0, base - TOP + 16)
         drawing.text("flag middle", x, TOP - 19, ",".join(numbers))

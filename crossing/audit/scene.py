@@ -6,6 +6,7 @@ from crossing.audit.states import ROUNDING_S, States
 from crossing.audit.trains import Line
 from crossing.site import Site
 
+START_UP_S = 5.0
 _MOVES_LINES = frozenset(("train", "track", "signal", "indicator", "command"))
 
 
@@ -27,12 +28,18 @@ class Scene(States):
             self.end("change of mode")
         was_open = self.road.is_open
         self.road.update()
-        # A restart locks nothing if it finds the road open, which an ordinary closure then shows.
-        if was_open and self.road.amber_at == self.now and self.last("restart") > self.now:
-            self.end("restart", -self.site.settings.release_s)
+        if was_open and self.last("restart") > self.now:
+            self._review_restart()
         if not _MOVES_LINES.isdisjoint(self.touched):
             for line in self.lines:
                 line.update()
+
+    def _review_restart(self) -> None:
+        """A restart has locked nothing if the road then stays open, or closes in the ordinary way."""
+        release_s = self.site.settings.release_s
+        stayed_open = self.now > self.last("restart") - release_s + START_UP_S * self.speed
+        if stayed_open or self.road.amber_at == self.now:
+            self.end("restart", -release_s)
 
     @property
     def automatic(self) -> bool:

@@ -9,6 +9,7 @@ from crossing.record.event import Event
 from crossing.record.source import Lines, Notes
 
 LATEST_S = 1e11
+COMMENTS = ("#", "//")
 _decode = json.JSONDecoder().raw_decode
 _BLANK = " \t\r\n\0\x1a"  # a disk that lost power may leave NULs
 
@@ -17,7 +18,7 @@ def read_jsonl(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, Eve
     """Each event with its line number. A line cut short by a crash is noted and passed over."""
     for number, line in lines:
         rest = line.strip(_BLANK)
-        while rest:
+        while rest and not rest.startswith(COMMENTS):
             try:
                 found, end = _decode(rest)
             except (ValueError, RecursionError):
@@ -36,7 +37,7 @@ def _after_tear(text: str, where: str, notes: Notes) -> str:
         torn, start, rest = text, "", ""
     torn = torn.rstrip(_BLANK)
     if not (torn == "{" or torn.startswith('{"')) or torn.endswith("}"):
-        raise InputError(f"{where}: this is not a line of JSON: {quoted(text)}")
+        raise InputError(f"{where}: this is not a line of JSON, with one whole object on it: {quoted(text)}")
     notes.add(f"{where}: passed over a line that was cut short")
     return start + rest
 
@@ -46,7 +47,7 @@ def _problem(found: Any) -> str:
         return "expected one JSON object to a line, with 't', 'device' and 'state'"
     t: Any = found.get("t")
     if type(t) not in (int, float) or not -LATEST_S < t < LATEST_S:
-        return "'t' must be a number of seconds" + (f", not {quoted(str(t))}" if "t" in found else "")
+        return "'t' must be a number of seconds, without quotes"
     if type(found.get("device")) is not str:
         return "'device' must be a name in quotes"
     if type(found.get("site", "")) is not str:

@@ -60,7 +60,7 @@ class CsvReader:
         try:
             for row in rows:
                 cells = [cell.replace("\0", "").strip() for cell in row]
-                if not any(cells) or cells[0].startswith("#") or [plain(cell) for cell in cells] == header:
+                if not any(cells) or _is_comment(cells) or [plain(cell) for cell in cells] == header:
                     continue
                 named = _named(cells, columns, len(header))
                 t, event = self._timed(named, utc=utc)
@@ -156,6 +156,11 @@ class CsvReader:
         if state:
             self._held[device] = (state, channel)
         return state
+
+
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's #N/A in place of a time is no comment."""
+    return cells[0].startswith("# ") or (cells[0].startswith("#") and not any(cells[1:]))
 
 
 def _named(cells: list[str], columns: dict[str, int], width: int) -> dict[str, str]:

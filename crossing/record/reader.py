@@ -13,7 +13,7 @@ from crossing.errors import InputError, quoted, suggest
 from crossing.record.closures import CLOCK_STEP_S, starts_afresh
 from crossing.record.event import Event
 from crossing.record.files import follows_gap, in_order, record_files
-from crossing.record.jsonl import read_jsonl
+from crossing.record.jsonl import COMMENTS, read_jsonl
 from crossing.record.logger_csv import CsvReader
 from crossing.record.mapping import Mapping, load_mapping
 from crossing.record.source import Notes, lines_of
@@ -158,7 +158,9 @@ class Record:
 def _read(path: str | Path, csv: CsvReader, notes: Notes) -> Generator[tuple[int, Event], None, None]:
     with closing(lines_of(path)) as lines:
         for number, line in lines:
-            if start := line.strip(" \t\r\n\0\x1a"):
+            start = line.strip(" \t\r\n\0\x1a")
+            # A comment with separators in it may be a CSV file's header.
+            if start and not (start.startswith(COMMENTS) and not any(mark in start for mark in ",;\t|")):
                 again, name = chain([(number, line)], lines), source_name(path)
                 is_json = start.startswith(("{", "[{")) or start == "["
                 yield from read_jsonl(again, name, notes) if is_json else csv.read(again, name)

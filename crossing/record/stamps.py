@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from crossing.errors import quoted
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_SECONDS = re.compile(r"[-+]?(\d{1,12}([.,]\d*)?|[.,]\d+)(e[-+]?\d)?", re.ASCII)
+_SECONDS = re.compile(r"[-+]?(\d{1,12}([.,]\d*)?|[.,]\d+)(e[-+]?0?\d)?", re.ASCII)
 _STAMP = re.compile(
     r"""(?:(?:[a-z]{3,9},?\ )??(?P<a>\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?[-/.\ ]+(?P<b>\d{1,2}|[a-z]{3,9})
     (?:st|nd|rd|th)?[-/.,\ ]+(?P<c>\d{1,4})(?:t|,?\ +))?
@@ -30,6 +30,7 @@ class Stamps:
         self._first: datetime | None = None
         self._local: datetime | None = None
         self._second_pass = False
+        self._first_s = 0.0
 
     def read(self, text: str) -> tuple[float, datetime | None]:
         """Seconds (from the first stamp, if it is a time of day), and the moment, if it has a date."""
@@ -62,7 +63,9 @@ class Stamps:
 
     def _seconds(self, text: str) -> float:
         seconds = float(text.replace(",", "."))
-        if not self._kind and 36526 < seconds < 73050 and len(text.replace(",", ".").partition(".")[2]) > 6:
+        self._first_s = self._first_s if self._kind else seconds
+        in_days = 36526 < self._first_s < 73050 and abs(seconds - self._first_s) < 1  # the years 2000 to 2099
+        if in_days and len(text.replace(",", ".").partition(".")[2]) > 6:
             raise ValueError(
                 f"{quoted(text)} may be a spreadsheet's count of days: save it as a date and time"
             )

@@ -141,3 +141,10 @@ def test_breaches_past_the_cap_are_counted():
 def test_the_manual_lists_every_rule():
     manual = (shipped.CONFIGS.parent / "docs" / "audit.md").read_text()
     assert [rule.name for rule in RULES if f"`{rule.name}`" not in manual] == []
+
+
+@pytest.mark.parametrize(("t", "breaches"), [(0.1, 0), (30, 1)])
+def test_a_restart_explains_reds_without_amber_only_as_it_happens(t, breaches):
+    record = [{"t": 0, "device": "daemon", "state": "started", "speed": 1}]
+    record += lines((0, "light-yn", "dark"), (t + 0.3, "light-yn", "red"))
+    assert audit(load_site("yapton"), record).breach_count == breaches

@@ -66,6 +66,8 @@ def test_a_mapping_gives_the_zone_and_the_order_of_dates(read):
         (("999.5", "1,002"), "ambiguous"),
         (("5", "09:00:00"), "not like those above"),
         (("5", "nan"), "cannot read the time"),
+        (("5", "#N/A"), "cannot read the time"),
+        (("46095.375", "46095.3750347222"), "count of days"),
     ],
 )
 def test_an_unclear_time_is_named(read, times, cause):

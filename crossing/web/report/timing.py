@@ -82,6 +82,7 @@ def timing_chart(site: Site, excerpt: Excerpt) -> Timing:
     for x, numbers in _flags(excerpt, axis).items():
         drawing.line("breach", x, TOP - 16, 0, base - TOP + 16)
         drawing.text("flag middle", x, TOP - 19, ",".join(numbers))
+    drawing.shapes.sort(key=lambda shape: shape.tag == "text")  # words lie over everything else
     actions = [(e["t"] - zero, e["text"]) for e in episode.changes if "text" in e and e["t"] >= excerpt.start]
     return Timing(excerpt, drawing, actions, zero)
 

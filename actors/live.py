@@ -36,7 +36,8 @@ class LiveDriver:
         """`now_s` reads the crossing's clock, which runs `speed` times as fast as trio's."""
         self._actors, self._host, self._now_s, self._speed = actors, host, now_s, speed
         self._mailboxes = {name: trio.open_memory_channel[Letter](MAILBOX_SIZE) for name in actors}
-        self.pending = self.handled = 0
+        self._waiting = dict.fromkeys(actors, 0)
+        self.pending = 0
         for name in actors:
             self.post(name, Start())
 
@@ -51,14 +52,18 @@ class LiveDriver:
         if to in self._mailboxes:
             self._mailboxes[to][0].send_nowait((message, stamp_s))
             self.pending += 1
+            self._waiting[to] += 1
         else:
             self._host.outside(to, message, stamp_s)
 
     def depth(self) -> int:
         """How many messages wait in the fullest mailbox."""
-        if not self.pending:
-            return 0
-        return max(sender.statistics().current_buffer_used for sender, _ in self._mailboxes.values())
+        return max(self._waiting.values()) if self.pending else 0
+
+    async def make_room(self) -> None:
+        """For a sender outside the driver, which can wait as an actor cannot."""
+        while self.pending > MAILBOX_SIZE // 4:
+            await trio.lowlevel.checkpoint()
 
     async def _act(self, name: str) -> None:
         mailbox = self._mailboxes[name][1]
@@ -66,17 +71,21 @@ class LiveDriver:
         while True:
             timer = min(timers, key=timers.__getitem__, default="")
             wait_s = (timers[timer] - self._now_s()) / self._speed if timer else inf
-            if wait_s <= 1e-9 and not mailbox.statistics().current_buffer_used:
+            # Mail goes first, as it may cancel the timer.
+            if wait_s <= 1e-9 and not self._waiting[name]:
                 del timers[timer]
                 self._deliver(name, Expired(timer), 0.0, timers)
                 await trio.lowlevel.checkpoint()
-            elif letter := await _receive(mailbox, wait_s):
+                continue
+            letter = await _receive(mailbox, wait_s)
+            while letter:
                 self.pending -= 1
+                self._waiting[name] -= 1
                 self._deliver(name, *letter, timers)
+                letter = mailbox.receive_nowait() if self._waiting[name] else None
 
     def _deliver(self, name: str, message: Message, stamp_s: float, timers: dict[str, float]) -> None:
         now_s = self._now_s()
-        self.handled += 1
         if stamp_s:
             self._host.arrived(message, stamp_s)
         try:

@@ -29,6 +29,12 @@ def main() -> None:
 
 
 def _dispatch(words: list[str]) -> None:
+    if words[:1] == ["ctl"]:
+        from crossing.cli.remote import shortcut
+
+        if (status := shortcut(words[1:])) is not None:
+            sys.exit(status)
+
     from crossing.cli.app import build
 
     build(words[0] if words else "")(words, prog_name="crossing")

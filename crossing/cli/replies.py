@@ -19,6 +19,8 @@ def describe(reply: Json, paint: Paint) -> Iterator[str]:
         for place, (name, site) in enumerate(reply["sites"].items()):
             yield from [""] * bool(place)
             yield from _status(name, site, paint)
+        if dropped := reply.get("log_dropped"):
+            yield paint(f"{dropped} lines of the log were dropped", "red")
     elif "why" in reply:
         yield from _table(
             [(row["subject"], cited(row["reason"], row["clause"])) for row in reply["why"]], paint
@@ -57,7 +59,17 @@ def _status(name: str, site: Json, paint: Paint) -> Iterator[str]:
         alarms.append("the buzzer is sounding; 'press acknowledge' stops it")
     rows += [("alarms", alarm) for alarm in alarms or ["none"]]
     rows += [("faults", paint(_fault(fault), "yellow")) for fault in site["faults"]]
+    rows += [("daemon", paint(trouble, "red")) for trouble in _troubles(site)]
     yield from ("  " + line for line in _table(rows, paint))
+
+
+def _troubles(site: Json) -> Iterator[str]:
+    if not site.get("healthy", True):
+        yield "a worker is starting or lost"
+    if site.get("unstored"):
+        yield "the state cannot be stored, so a restart would forget it"
+    if dropped := site.get("journal_dropped"):
+        yield f"{dropped} lines of the journal were dropped"
 
 
 def _group(site: Json, kind: str, paint: Paint) -> str:

@@ -102,11 +102,11 @@ def against_reset(site: Site, core: Core, facts: Facts) -> Causes:
             yield Cause("track-silent" if lineside.occupied is None else "reset-occupied", approach)
 
 
-def obey(core: Core, facts: Facts, command: Command) -> tuple[Core, str]:
+def obey(site: Site, core: Core, facts: Facts, command: Command) -> tuple[Core, str]:
     """Carry out a command that was not refused. Also gives the prompt, if any, for the road sequence."""
     match command.verb, command.target:
         case _, "lower":
-            return _lower(core, facts), "lower"
+            return _lower(site, core, facts), "lower"
         case verb, "raise":
             core = _without_holds(core) if verb == "local" else core
             return evolve(core, road=evolve(core.road, halt="")), "raise"
@@ -122,13 +122,14 @@ def obey(core: Core, facts: Facts, command: Command) -> tuple[Core, str]:
             core = core.with_line(index, evolve(core.lines[index], route=verb == "route set"))
         case "mode", mode:
             lines = tuple(evolve(line, plunger=line.plunger and mode != "local") for line in core.lines)
-            core = evolve(core, mode=mode, lines=lines)
+            road = evolve(core.road, on_the_spot=core.road.on_the_spot and mode == "local")
+            core = evolve(core, mode=mode, lines=lines, road=road)
         case "reset", _:
             core = evolve(core, resetting=needs_reset(core))
     return core, ""
 
 
-def _lower(core: Core, facts: Facts) -> Core:
+def _lower(site: Site, core: Core, facts: Facts) -> Core:
     road = core.road
     return evolve(
         core,
@@ -138,6 +139,8 @@ def _lower(core: Core, facts: Facts) -> Core:
             # Else barriers that were stopped after their train would answer 'lower' by rising.
             self_raising=road.self_raising and not road.halt,
             overridden=road.overridden or (core.overrun and not (road.phase is Phase.DOWN and facts.lowered)),
+            on_the_spot=core.mode == "local"
+            and site.rules.double_red_before_descent == "stay-up-unless-local",
             releases=0 if road.phase is Phase.RELEASE else road.releases,
         ),
     )

@@ -51,7 +51,7 @@ def on_facts(site: Site, core: Core, before: Facts, facts: Facts) -> Core:
 
 def on_command(site: Site, core: Core, facts: Facts, command: Command) -> Core:
     """The caller has seen that `commands.refusal` has nothing against it."""
-    core, prompt = commands.obey(core, facts, command)
+    core, prompt = commands.obey(site, core, facts, command)
     return _settle(site, core, facts, prompt)
 
 

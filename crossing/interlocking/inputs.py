@@ -44,7 +44,7 @@ class Inputs:
     linked: bool = False
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
 def reporting(site: Site) -> dict[str, int]:
     return {name: place for place, name in enumerate(devices(site).of(*_SAYS))}
 

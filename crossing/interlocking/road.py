@@ -42,7 +42,7 @@ def called_by_train(site: Site, core: Core, facts: Facts) -> bool:
 def stays_up(site: Site, core: Core, facts: Facts) -> bool:
     """A road light signal cannot warn, and this Order keeps barriers that have not started down up."""
     rule = site.rules.double_red_before_descent
-    applies = rule == "stay-up" or (rule == "stay-up-unless-local" and core.mode != "local")
+    applies = rule == "stay-up" or (rule == "stay-up-unless-local" and not core.road.on_the_spot)
     unwarned = bool(facts.reds_failed) or facts.light_silent
     if not (applies and unwarned and (facts.raised or core.road.lifting)):
         return False

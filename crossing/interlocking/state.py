@@ -75,6 +75,8 @@ class Road:
     self_raising: bool = False
     # Someone has pressed 'lower' during an overrun, where the Order allows that.
     overridden: bool = False
+    # 'local lower' has been pressed in this closure, where only that can lower the barriers without reds.
+    on_the_spot: bool = False
     proved_clear: bool = False
     releases: int = 0
 

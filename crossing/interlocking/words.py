@@ -238,7 +238,7 @@ def _remedies(site: Site) -> dict[str, str]:
         "after_overrun": "no barrier lowers until it is clear"
         + (", unless 'lower' is pressed" if rules.overrun == "no-automatic-lowering" else ""),
         "stay_up_release": "repair it"
-        + (", or use 'mode local'" if rules.double_red_before_descent == "stay-up-unless-local" else ""),
+        + (", or use 'local lower'" if rules.double_red_before_descent == "stay-up-unless-local" else ""),
         "raise_button": "'raise'" if "raise" in has.buttons else "'local raise' or 'mode auto'",
         "prove_clear": "the detector must show clear with the barriers down"
         if has.proving == "detector"

@@ -68,7 +68,7 @@ class Devices:
         return (target,) if target in self.kinds else ()
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
 def devices(site: Site) -> Devices:
     has = site.equipment
     indications = [name.replace("_", "-") for name, on in attrs.asdict(site.indications).items() if on]

@@ -1,0 +1,129 @@
+"""`ctl watch` and `ctl play`: the two commands that follow a running daemon's record."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+
+from actors.messages import Command
+from crossing.cli import FAILED, FINE
+from crossing.cli.client import Client, Json, Unreachable
+from crossing.cli.remote import report
+from crossing.cli.replies import describe
+from crossing.errors import InputError
+from crossing.record.timeline import Timeline
+from crossing.scenario.language import QUESTIONS
+from crossing.scenario.player import ScenarioFailed, play
+from crossing.scenario.script import load_scenario
+from crossing.site.devices import from_names
+from crossing.terminal import painter, plain
+
+# In real time: how long the lines of one instant take to arrive, and how late a change may be seen.
+INSTANT_S, GRACE_S = 0.05, 0.25
+
+
+class Printer:
+    """Prints a live record as it is, or as a timeline for each site."""
+
+    def __init__(self, as_json: bool, speed: float) -> None:
+        self._as_json, self._speed = as_json, speed
+        self._timelines: dict[str, Timeline] = {}
+
+    def add(self, event: Json) -> None:
+        site = event["site"]
+        if self._as_json:
+            print(json.dumps({key: value for key, value in event.items() if key != "ok"}), flush=True)
+            return
+        if site not in self._timelines:
+            self._timelines[site] = Timeline(
+                lambda line: print(f"{plain(site):<18}" * (len(self._timelines) > 1) + line, flush=True),
+                painter(sys.stdout),
+                INSTANT_S * self._speed,
+            )
+        if event["device"] != "daemon" or event["state"] != "continued":
+            self._timelines[site].add(event)
+
+    def flush(self) -> None:
+        for timeline in self._timelines.values():
+            timeline.flush()
+
+
+def watch(client: Client, first: Json, as_json: bool) -> int:
+    printer = Printer(as_json, first["speed"])
+    event: Json | None = first
+    stopped = False
+    try:
+        while True:
+            if event is None:
+                printer.flush()
+            else:
+                printer.add(event)
+                stopped = stopped or (event["device"], event["state"]) == ("daemon", "stopped")
+            event = client.read(INSTANT_S if event else None)
+    except KeyboardInterrupt:
+        return FINE
+    except Unreachable:
+        if not stopped:
+            raise
+        return FINE
+    finally:
+        printer.flush()
+
+
+class LiveStage:
+    """A running daemon as a scenario's stage. Its time is the crossing's, so a fast daemon plays fast."""
+
+    def __init__(self, commands: Client, record: Client, status: Json, as_json: bool) -> None:
+        self._commands, self._record, self._as_json = commands, record, as_json
+        self._speed: float = status["speed"]
+        self.grace_s = GRACE_S * self._speed
+        self.states: dict[str, str] = dict(next(iter(status["sites"].values()))["devices"])
+        self.printer = Printer(as_json, self._speed)
+        self.printer.add(record.ask("watch"))
+        self._catch_up()
+
+    def ask(self, command: Command) -> Json:
+        reply = self._commands.ask(command.text)
+        self._catch_up()
+        if command.verb in QUESTIONS and reply["ok"] and not self._as_json:
+            self.printer.flush()
+            print("\n".join(describe(reply, painter(sys.stdout))))
+        return reply
+
+    def wait(self, seconds: float, done: Callable[[], bool] | None = None) -> bool:
+        ends_s = time.monotonic() + seconds / self._speed
+        while not (done and done()):
+            if (left_s := ends_s - time.monotonic()) <= 0:
+                return False
+            if not self._hear(min(left_s, INSTANT_S)):
+                self.printer.flush()
+        return True
+
+    def _catch_up(self) -> None:
+        while self._hear(0.002):
+            pass
+
+    def _hear(self, within_s: float) -> bool:
+        if event := self._record.read(within_s):
+            self.states[event["device"]] = event["state"]
+            self.printer.add(event)
+        return bool(event)
+
+
+def play_live(scenario: str, socket: str | None, site: str, as_json: bool) -> int:
+    commands = Client(socket, site)
+    if not (status := commands.ask("status"))["ok"]:
+        return report(status, as_json)
+    if len(status["sites"]) > 1:
+        raise InputError("this daemon runs several sites; name one with --site")
+    steps = load_scenario(scenario, from_names(next(iter(status["sites"].values()))["devices"]))
+    stage = LiveStage(commands, Client(socket, site), status, as_json)
+    try:
+        try:
+            play(steps, stage)
+        finally:
+            stage.printer.flush()
+    except ScenarioFailed as failure:
+        print(failure, file=sys.stderr)
+        return FAILED
+    return FINE

@@ -1,0 +1,65 @@
+"""What `crossing ctl` does. One command needs neither typer nor the site model, and so starts fast."""
+
+import json
+import sys
+
+from crossing.cli import BAD_INPUT, FAILED, FINE
+from crossing.cli.client import Client, Json, Unreachable
+from crossing.cli.replies import describe
+from crossing.errors import InputError, cited
+from crossing.terminal import painter, plain
+
+
+def shortcut(arguments: list[str]) -> int | None:
+    """The exit status if the arguments were plain enough to act on; None leaves them to typer."""
+    given: dict[str, str] = {}
+    words, left = [], arguments[::-1]
+    while left:
+        word = left.pop()
+        if word == "--json":
+            given[word] = word
+        elif word in ("--socket", "--site") and left:
+            given[word] = left.pop()
+        elif word.startswith("-"):
+            return None
+        else:
+            words.append(word)
+    return act(words, given.get("--socket"), given.get("--site", ""), "--json" in given) if words else None
+
+
+def act(words: list[str], socket: str | None, site: str, as_json: bool) -> int:
+    line = " ".join(" ".join(words).split())
+    if not line or not site.isprintable():
+        raise InputError("give a command, such as 'crossing ctl status'; 'crossing ctl help' lists them")
+    try:
+        if words[0].lower() == "play":
+            from crossing.cli.following import play_live
+
+            if len(words) != 2:
+                raise InputError(
+                    "play takes one scenario: a file, - for standard input, or an example's name"
+                )
+            return play_live(words[1], socket, site, as_json)
+        client = Client(socket, site)
+        reply = client.ask(line)
+        if reply.get("ok") and "device" in reply:
+            from crossing.cli.following import watch
+
+            return watch(client, reply, as_json or not sys.stdout.isatty())
+        return report(reply, as_json)
+    except Unreachable as error:
+        print(error, file=sys.stderr)
+        return FAILED
+
+
+def report(reply: Json, as_json: bool) -> int:
+    if as_json:
+        print(json.dumps(reply))
+    if reply.get("bad_input"):
+        print(plain(reply["reason"]), file=sys.stderr)
+        return BAD_INPUT
+    if not as_json and reply["ok"]:
+        print("\n".join(describe(reply, painter(sys.stdout))))
+    elif not as_json:
+        print("refused: " + plain(cited(reply["reason"], reply.get("clause"))), file=sys.stderr)
+    return FINE if reply["ok"] else FAILED

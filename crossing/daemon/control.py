@@ -1,0 +1,137 @@
+"""Answers the admin socket and the panel: finds a command's site, and passes it to its owner."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+
+import structlog
+import trio
+
+from actors.messages import Command
+from crossing.daemon.admin import Json, bad_input
+from crossing.daemon.clock import Clock
+from crossing.daemon.disk import Disk
+from crossing.daemon.live_site import Follower, LiveSite
+from crossing.daemon.logs import LogWriter
+from crossing.daemon.pair import Pair
+from crossing.errors import InputError, quoted, suggest
+from crossing.scenario.help import help_for
+from crossing.scenario.language import QUESTIONS, parse_command
+from crossing.site.devices import devices, from_names
+
+log = structlog.get_logger()
+PROVED_WITHIN_S = 30.0
+STORED_WITHIN_S = 0.5
+
+
+class Control:
+    def __init__(self, pairs: Sequence[Pair], clock: Clock, disk: Disk, logs: LogWriter) -> None:
+        self._pairs = {name: pair for pair in pairs for name in pair.sites}
+        self.sites = {name: self._pairs[name].sites[name] for name in sorted(self._pairs)}
+        self._clock, self._disk, self._logs = clock, disk, logs
+        self._every_device = from_names(
+            name for live in self.sites.values() for name in devices(live.site).kinds
+        )
+        self.panel_link = ""
+
+    @property
+    def healthy(self) -> bool:
+        return all(pair.answering for pair in self._pairs.values())
+
+    def status(self, sites: Sequence[LiveSite] = (), with_pids: bool = False) -> Json:
+        return {
+            "ok": True,
+            "speed": self._clock.speed,
+            "log_dropped": self._logs.dropped,
+            "sites": {live.site.name: self._status(live, with_pids) for live in sites or self.sites.values()},
+        }
+
+    def _status(self, live: LiveSite, with_pids: bool) -> Json:
+        pair = self._pairs[live.site.name]
+        status: dict[str, Any] = live.present.status(self._clock.now_s())
+        status |= {"healthy": pair.answering, "journal_dropped": live.journal.dropped}
+        status["unstored"] = bool(live.store.failures and live.store.behind)
+        return (
+            status | {"pids": {role: worker.pid for role, worker in pair.workers.items()}}
+            if with_pids
+            else status
+        )
+
+    async def command(self, line: str, **who: object) -> Json:
+        """`who` is logged with any command that is not a question."""
+        sites: list[LiveSite] = []
+        try:
+            sites, rest = self._addressed(line)
+            if rest.lower() == "panel":
+                return {"ok": True, "url": self.panel_link}
+            command = parse_command(rest, devices(sites[0].site) if len(sites) == 1 else self._every_device)
+            reply = await self._answer(sites, command)
+        except InputError as error:
+            for live in sites if len(sites) == 1 else ():
+                live.meters.commands["invalid"] += 1
+            log.info("command", text=line[:200], outcome="invalid", **who)
+            return bad_input(str(error))
+        if command.verb not in QUESTIONS:
+            outcome = "accepted" if reply["ok"] else "refused"
+            log.info("command", site=sites[0].site.name, text=command.text, outcome=outcome, **who)
+        return reply
+
+    def watch(self, line: str, follower: Follower) -> AbstractContextManager[None] | None:
+        try:
+            sites, rest = self._addressed(line)
+        except InputError:
+            return None
+        return self.following(sites, follower) if rest.lower() == "watch" else None
+
+    @contextmanager
+    def following(self, sites: Sequence[LiveSite], follower: Follower) -> Iterator[None]:
+        """The first line is both the reply to `watch` and the first line of a record."""
+        events = [event for live in sites for event in live.opening("continued")]
+        events.sort(key=lambda event: event["t"])
+        for event in ({"ok": True, **events[0]}, *events[1:]):
+            follower(event, json.dumps(event) + "\n")
+        for live in sites:
+            live.followers.add(follower)
+        try:
+            yield
+        finally:
+            for live in sites:
+                live.followers.discard(follower)
+
+    def _addressed(self, line: str) -> tuple[list[LiveSite], str]:
+        """The sites that a line is for, and the rest of it. A site's name may have spaces in it."""
+        if not line.startswith("@"):
+            return list(self.sites.values()), line
+        for fold in (str, str.lower):
+            for name in sorted(self.sites, key=len, reverse=True):
+                named, rest = line[1 : len(name) + 1], line[len(name) + 1 :]
+                if fold(named) == fold(name) and not rest[:1].strip():
+                    return [self.sites[name]], rest.strip()
+        word = line[1:].partition(" ")[0]
+        raise InputError(f"this daemon runs no site called {quoted(word)}; {suggest(word, self.sites)}")
+
+    async def _answer(self, sites: list[LiveSite], command: Command) -> Json:
+        if command.verb == "help":
+            return {"ok": True, **help_for(devices(sites[0].site) if len(sites) == 1 else self._every_device)}
+        if command.verb != "status" and len(sites) > 1:
+            raise InputError(
+                f"this daemon runs several sites; name one, as in '@{sites[0].site.name} ...' or --site"
+            )
+        with trio.move_on_after(PROVED_WITHIN_S):
+            for live in sites:
+                await self._pairs[live.site.name].proved.wait()
+        if command.verb == "status":
+            return self.status(sites, with_pids=True)
+        return await self._pass_on(sites[0], command)
+
+    async def _pass_on(self, live: LiveSite, command: Command) -> Json:
+        pair = self._pairs[live.site.name]
+        reply = await pair.ask(live, command)
+        if reply.ok and command.verb not in QUESTIONS:
+            live.obeyed(command)
+            await pair.settle()
+            if live.store.behind:
+                # A mode or a fault that has been acknowledged should survive a crash the next moment.
+                await self._disk.caught_up(STORED_WITHIN_S)
+        return reply.as_json()

@@ -1,0 +1,176 @@
+"""One site as the supervisor knows it: its present state, its record, and what must outlive a worker."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import structlog
+from attrs import evolve
+
+from actors.desk import Fault, Scene
+from actors.messages import INTERLOCKING, Command, Latches
+from crossing.assembly import FieldStart
+from crossing.audit import Auditor, Breach
+from crossing.daemon.clock import Clock
+from crossing.daemon.disk import Disk
+from crossing.daemon.journal import Journal
+from crossing.daemon.meters import Meters
+from crossing.daemon.protocol import SiteBrief
+from crossing.daemon.store import Kept, Store
+from crossing.record.event import Event, to_json
+from crossing.record.recorder import Recorder, as_of
+from crossing.site import Site
+from crossing.site.devices import devices
+
+log = structlog.get_logger()
+# Takes each line of the record, also as JSON text. It must not block.
+Follower = Callable[[Event, str], None]
+_OFF_THE_CONTACT_DEG = 0.5
+
+
+class LiveSite:
+    def __init__(self, site: Site, clock: Clock, folder: Path, journal_bytes: int, disk: Disk) -> None:
+        self.site, self._clock = site, clock
+        self.store = Store(folder, disk)
+        self.journal = Journal(folder, journal_bytes, disk, self.opening)
+        self.meters = Meters(site)
+        self.followers: set[Follower] = set()
+        # `present` hears each worker at once. The record waits until their lines can be put in order.
+        self.present, self._recorder = Recorder(site), Recorder(site)
+        self._kept = kept = self.store.load(site)
+        self._field = FieldStart(0, Scene(kept.faults), kept.angles_deg, kept.charge)
+        self._auditor = Auditor(site)
+        self._recorded_s = 0.0
+        self._begun = False
+
+    def see(self, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
+        self.present.note(t_s, device, state, detail)
+        if self._begun and (device in ("fault", "daemon") or self._kind(device) in ("barrier", "power")):
+            self._save()
+
+    def keep(self, latches: Latches) -> None:
+        trains = (latches.trains[0], latches.trains[1])
+        self._kept = evolve(
+            self._kept, mode=latches.mode, trains=trains, holds=latches.holds, buzzer=latches.buzzer
+        )
+        self._save()
+
+    def obeyed(self, command: Command) -> None:
+        """Remember what a new field worker must be told, but the record does not show."""
+        field, members = self._field, set(devices(self.site).members(command.target))
+        if command.verb == "traffic":
+            self._field = evolve(field, trains_per_hour=command.number or 0.0)
+        elif command.verb == "signaller":
+            self._field = evolve(field, signaller=command.target == "on")
+        elif command.verb.startswith("hand"):
+            lifted = set(field.scene.lifted) - members | (members if command.verb == "hand raise" else set())
+            self._field = evolve(field, scene=evolve(field.scene, lifted=tuple(sorted(lifted))))
+
+    def brief(self) -> SiteBrief:
+        """For a new worker. A simulated field finds everything as the record last had it, but for its trains."""
+        kept, latest = self._now_kept(), self.present.latest
+        scene = evolve(
+            self._field.scene,
+            faults=kept.faults,
+            obstruction=latest.get("road", {}).get("by", ""),
+            daylight=self.present.states.get("daylight", "on"),
+        )
+        seed = int(self._clock.now_s() * 1000)
+        field = evolve(self._field, seed=seed, scene=scene, angles_deg=kept.angles_deg, charge=kept.charge)
+        return SiteBrief(self.site.name, self.site.text, kept.latches, field)
+
+    def without(self, role: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
+        """A worker has gone: what is in force now that it would otherwise have shown."""
+        here = devices(self.site)
+        self.meters.restarts[role] += 1
+        if role == INTERLOCKING:
+            self._kept = evolve(self._kept, buzzer=self.site.equipment.buzzer)
+            reason = "the interlocking worker is lost; the crossing restarts restrictive when it returns"
+            yield "alarm-equipment", "on", {"reason": reason, "clause": ""}
+            yield from ((name, "sounding", {}) for name in here.of("buzzer"))
+            yield from ((name, "off", {}) for name in here.of("indication"))
+            return
+        yield from ((name, "danger", {}) for name in here.of("signal"))
+        yield from ((name, "red", {}) for name in here.of("indicator"))
+        for name, angle_deg in self._now_kept().angles_deg.items():
+            if self.present.states.get(name) in ("lowering", "rising"):
+                yield name, "stopped", {"angle": angle_deg, "rate": 0.0}
+
+    def begin(self, t_s: float) -> None:
+        """The site is proved, so its record starts."""
+        self._begun, self._recorded_s = True, t_s
+        for event in self.opening("started"):
+            self._publish(event)
+        self._save()
+
+    def opening(self, how: str) -> list[Event]:
+        """The lines with which a record can start from here."""
+        t_s = self._recorded_s
+        first = {"t": round(t_s, 3), "site": self.site.name, "device": "daemon", "state": how}
+        stamp = {"time": self._clock.utc(t_s)}
+        return [
+            event | stamp for event in (first | {"speed": self._clock.speed}, *self._recorder.snapshot(t_s))
+        ]
+
+    def record(self, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
+        # A line from a worker that was given up for hung may come late.
+        self._recorded_s = t_s = max(t_s, self._recorded_s)
+        if (event := self._recorder.note(t_s, device, state, detail)) and self._begun:
+            self._publish(event | {"time": self._clock.utc(t_s)})
+
+    def recorded_until(self, t_s: float) -> None:
+        """Nothing earlier than this is still to come."""
+        self._recorded_s = max(t_s, self._recorded_s)
+        if self._begun:
+            self._audit(lambda: self._auditor.advance(t_s))
+            self.journal.between_instants()
+            self.store.retry()
+
+    def _publish(self, event: Event) -> None:
+        line = to_json(event) + "\n"
+        self.journal.add(line)
+        self.meters.count(event)
+        self._audit(lambda: self._auditor.feed(event))
+        for follower in list(self.followers):
+            follower(event, line)
+
+    def _audit(self, judge: Callable[[], list[Breach]]) -> None:
+        try:
+            breaches = judge()
+        except Exception:
+            log.exception("the live audit failed, and starts again", site=self.site.name)
+            self._auditor = Auditor(self.site)
+            for event in self.opening("resumed"):
+                self._auditor.feed(event)
+            return
+        for breach in breaches:
+            self.meters.breaches[breach.clause] += 1
+            log.error(
+                "breach of the Order", site=self.site.name, t=breach.t, clause=breach.clause, text=breach.text
+            )
+
+    def _save(self) -> None:
+        self.store.save(self._now_kept())
+
+    def _now_kept(self) -> Kept:
+        if not self._begun:
+            return self._kept
+        now_s, latest = self._clock.now_s(), self.present.latest
+        faults = [as_of(event, now_s) for event in self.present.faults.values()]
+        booms = [latest[name] for name in devices(self.site).of("barrier") if "angle" in latest.get(name, {})]
+        return evolve(
+            self._kept,
+            faults=tuple(Fault(fault["target"], fault["kind"], fault.get("for_s")) for fault in faults),
+            angles_deg={boom["device"]: self._angle_deg(as_of(boom, now_s)) for boom in booms},
+            charge=as_of(latest["power"], now_s).get("charge", 1.0) if "power" in latest else 1.0,
+        )
+
+    def _angle_deg(self, boom: Event) -> float:
+        """A boom that was last seen moving is never put back on a contact that it had not reached."""
+        if not boom.get("rate"):
+            return float(boom["angle"])
+        highest_deg = self.site.settings.raised_angle_deg - _OFF_THE_CONTACT_DEG
+        return min(max(float(boom["angle"]), _OFF_THE_CONTACT_DEG), highest_deg)
+
+    def _kind(self, device: str) -> str:
+        return devices(self.site).kinds.get(device, "")

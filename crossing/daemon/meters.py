@@ -1,0 +1,68 @@
+"""One site's counters and histograms, fed from its record."""
+
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterable
+from itertools import accumulate
+
+from crossing.audit import clauses
+from crossing.daemon.protocol import ROLES
+from crossing.record.closures import Closures
+from crossing.record.event import Event
+from crossing.site import Site
+from crossing.site.devices import devices
+
+CLOSURE_EDGES_S = (30, 45, 60, 90, 120, 180, 300, 600)
+WARNING_EDGES_S = (15, 20, 25, 30, 40, 50, 75, 120, 180, 300)
+TRAVEL_EDGES_S = (4, 6, 8, 9, 10, 15, 30)
+REACTION_EDGES_S = (0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.05, 0.25, 1)
+
+
+class Histogram:
+    def __init__(self, edges: tuple[float, ...]) -> None:
+        self._edges = edges
+        self._counts = [0] * (len(edges) + 1)
+        self.sum = 0.0
+
+    def observe(self, value: float) -> None:
+        self._counts[bisect_left(self._edges, value)] += 1
+        self.sum += value
+
+    def buckets(self) -> list[tuple[str, float]]:
+        return list(
+            zip((*(str(float(edge)) for edge in self._edges), "+Inf"), accumulate(self._counts), strict=True)
+        )
+
+
+class Meters:
+    """Every series whose labels are known starts at 0, as a counter that is born at 1 never alerts."""
+
+    def __init__(self, site: Site) -> None:
+        self.closures = self.trains = self.overruns = 0
+        self.commands = Counter(dict.fromkeys(("accepted", "refused", "invalid"), 0))
+        self.breaches = Counter(dict.fromkeys(clauses(site), 0))
+        self.restarts = Counter(dict.fromkeys(ROLES, 0))
+        self.depths: dict[str, int] = {}
+        self.closure_s, self.warning_s = Histogram(CLOSURE_EDGES_S), Histogram(WARNING_EDGES_S)
+        self.reaction_s = Histogram(REACTION_EDGES_S)
+        self.travel_s = {
+            (barrier, direction): Histogram(TRAVEL_EDGES_S)
+            for barrier in devices(site).of("barrier")
+            for direction in ("lowering", "raising")
+        }
+        self._figures = Closures(site)
+
+    def count(self, event: Event) -> None:
+        device, state, was_closed = event["device"], event["state"], self._figures.closed
+        for measured in self._figures.feed(event):
+            whole = self.closure_s if measured.kind == "closure" else self.warning_s
+            self.travel_s.get((measured.device, measured.direction), whole).observe(measured.seconds)
+        self.closures += self._figures.closed and not was_closed
+        self.trains += device.startswith("train-") and state == "on-road"
+        self.overruns += device == "alarm-overrun" and state == "on"
+        if device == "command":
+            self.commands[state] += 1
+
+    def reacted(self, reactions_s: Iterable[float]) -> None:
+        for reaction_s in reactions_s:
+            self.reaction_s.observe(reaction_s)

@@ -1,0 +1,50 @@
+"""Puts the record in the log: as a timeline for a person, or a line for each change for a program."""
+
+import sys
+from collections.abc import Sequence
+
+import structlog
+import trio
+
+from crossing.daemon.live_site import LiveSite
+from crossing.daemon.logs import LogWriter
+from crossing.record.event import Event
+from crossing.record.timeline import Timeline
+from crossing.terminal import painter, plain
+
+log = structlog.get_logger()
+
+
+async def log_the_record(
+    sites: Sequence[LiveSite],
+    writer: LogWriter,
+    speed: float,
+    task_status: trio.TaskStatus[None] = trio.TASK_STATUS_IGNORED,
+) -> None:
+    width = max(len(live.site.name) for live in sites) + 2 if len(sites) > 1 else 0
+    timelines = [_narrate(live, writer, width, speed) for live in sites] if sys.stdout.isatty() else []
+    for live in () if timelines else sites:
+        live.followers.add(_log)
+    task_status.started()
+    while timelines:
+        await trio.sleep(0.25)
+        for timeline in timelines:
+            timeline.flush()
+
+
+def _narrate(live: LiveSite, writer: LogWriter, width: int, speed: float) -> Timeline:
+    name = plain(live.site.name).ljust(width) if width else ""
+    timeline = Timeline(lambda line: writer.msg(name + line), painter(sys.stdout), together_s=0.05 * speed)
+    live.followers.add(lambda event, line: timeline.add(event))
+    return timeline
+
+
+def _log(event: Event, line: str) -> None:
+    device, state = event["device"], event["state"]
+    fields = {key: value for key, value in event.items() if key != "time"}
+    if device.startswith("alarm-") and state == "on":
+        log.warning("alarm", **fields)
+    elif device == "fault" or (device == "worker" and state == "lost"):
+        log.warning(f"{device} {state}", **fields)
+    else:
+        log.info("change", **fields)

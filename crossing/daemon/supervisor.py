@@ -1,0 +1,133 @@
+"""Starts the daemon's parts, tells systemd how they are, and stops them."""
+
+import gc
+import os
+import signal
+import socket
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import structlog
+import trio
+from attrs import frozen
+
+from crossing import __version__
+from crossing.daemon import admin, http
+from crossing.daemon.clock import Clock
+from crossing.daemon.control import Control
+from crossing.daemon.disk import Disk
+from crossing.daemon.journal import last_time_s
+from crossing.daemon.listeners import admin_listener, tcp_listener
+from crossing.daemon.live_site import LiveSite
+from crossing.daemon.logs import LogWriter, start_logging
+from crossing.daemon.metrics import Metrics
+from crossing.daemon.narration import log_the_record
+from crossing.daemon.pair import Pair
+from crossing.daemon.systemd import Notifier, status_line
+from crossing.site import Site
+
+log = structlog.get_logger()
+DEMO = ("signaller on", "traffic 20", "train up")
+STOP_WITHIN_S = 2.0
+
+
+@frozen
+class Options:
+    socket: str | None = None
+    group: str | None = None
+    listen: str | None = None
+    state_dir: Path | None = None
+    speed: float = 1.0
+    workers: int = 2
+    journal_bytes: int = 256 * 1024 * 1024
+    demo: bool = False
+    io: str = ""
+
+
+def run(sites: Sequence[Site], options: Options) -> None:
+    """Run until SIGINT or SIGTERM. Raises InputError if it cannot start."""
+    logs = start_logging()
+    with ExitStack() as stack:
+        stack.callback(logs.drain, 0.5)
+        commands = stack.enter_context(admin_listener(options.socket, options.group))
+        web = stack.enter_context(tcp_listener(options.listen))
+        state_dir = options.state_dir or _default_state_dir(stack)
+        trio.run(Supervisor(sites, options, state_dir, logs).run, commands, web)
+
+
+def _default_state_dir(stack: ExitStack) -> Path:
+    if given := os.environ.get("STATE_DIRECTORY"):
+        return Path(given.partition(":")[0])
+    log.info("with no --state-dir, the state and the journal last only for this run")
+    return Path(
+        stack.enter_context(tempfile.TemporaryDirectory(prefix="crossing-", ignore_cleanup_errors=True))
+    )
+
+
+class Supervisor:
+    def __init__(self, sites: Sequence[Site], options: Options, state_dir: Path, logs: LogWriter) -> None:
+        self._options, self._state_dir, self._logs = options, state_dir, logs
+        self._notifier, self._disk = Notifier(), Disk()
+        # The clock carries on from the journal, so that a record across restarts is in time order.
+        clock = Clock(options.speed, max(last_time_s(state_dir / site.name) for site in sites))
+        self._sites = [
+            LiveSite(site, clock, state_dir / site.name, options.journal_bytes, self._disk) for site in sites
+        ]
+        pairs = min(options.workers, len(sites))
+        self._pairs = [Pair(self._sites[first::pairs], clock, options.io) for first in range(pairs)]
+        self._control = Control(self._pairs, clock, self._disk, logs)
+        self._metrics = Metrics(self._sites, clock, lambda: logs.dropped)
+
+    async def run(self, commands: socket.socket, web: socket.socket) -> None:
+        with trio.open_signal_receiver(signal.SIGINT, signal.SIGTERM, signal.SIGHUP) as signals:
+            async with trio.open_nursery() as nursery:
+                await nursery.start(log_the_record, self._sites, self._logs, self._options.speed)
+                for pair in self._pairs:
+                    nursery.start_soon(pair.run)
+                nursery.start_soon(admin.serve, commands, self._control)
+                nursery.start_soon(http.serve, web, http.application(self._control, self._metrics))
+                nursery.start_soon(self._attend, commands.getsockname(), http.url_of(web))
+                await anext(signals)
+                await self._stop()
+                nursery.cancel_scope.cancel()
+            await self._disk.caught_up(STOP_WITHIN_S)
+            log.info("stopped")
+            # Leaving the block would deliver a second Ctrl-C as a traceback.
+            with trio.move_on_after(0.001):
+                async for _ in signals:
+                    pass
+
+    async def _stop(self) -> None:
+        self._notifier.notify(STOPPING=1)
+        with trio.move_on_after(STOP_WITHIN_S):
+            async with trio.open_nursery() as nursery:
+                for pair in self._pairs:
+                    nursery.start_soon(pair.stop)
+        await trio.sleep(0.02)  # for the watchers to be sent the record's last lines
+
+    async def _attend(self, socket_path: str, url: str) -> None:
+        for pair in self._pairs:
+            await pair.proved.wait()
+        gc.freeze()
+        names = [live.site.name for live in self._sites]
+        log.info(
+            "ready",
+            version=__version__,
+            sites=names,
+            socket=socket_path,
+            url=url,
+            state_dir=str(self._state_dir),
+        )
+        self._notifier.notify(READY=1, STATUS=(said := status_line(self._control.status())))
+        for name in names if self._options.demo else ():
+            for line in DEMO:
+                await self._control.command(f"@{name} {line}", by="demo")
+        watchdog_s = self._notifier.watchdog_s
+        while self._notifier.listening:
+            if watchdog_s and self._control.healthy:
+                self._notifier.notify(WATCHDOG=1)
+            if (status := status_line(self._control.status())) != said:
+                self._notifier.notify(STATUS=(said := status))
+            await trio.sleep(min(1.0, (watchdog_s or 4) / 4))

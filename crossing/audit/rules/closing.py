@@ -66,9 +66,8 @@ def train_starts_closing(s: Scene) -> Findings:
 
 def _calls_for_closure(s: Scene, line: Line) -> float | None:
     """Since when the train on this line has called for the road to be closed, if it does."""
-    if line.zone not in ("approach", "somewhere") or line.strikes_in in (None, NEVER):
+    if line.zone not in ("approach", "somewhere") or line.strikes_in is None or line.strikes_in == NEVER:
         return None
-    assert line.strikes_in is not None
     if s.site.rules.closing_starts_on != "route-and-train":
         return line.strikes_in
     routed = s.last(f"route set {line.name}")

@@ -20,7 +20,7 @@ def _follows(s: Scene, device: str, when: str, wanted: bool | None, excuses: c.C
         return
     if (state == "on") != wanted:
         asks = f"{device} must be on {'' if wanted else 'only '}when {when}"
-        yield standing(f"{asks}; it was {state}", excuses, allow_s=PROMPTLY_S)
+        yield standing(f"{asks}; it was {state}", excuses, allow_s=PROMPTLY_S + s.unaware_s())
     elif device in s.changed:
         yield KEPT
 
@@ -165,10 +165,7 @@ def alarm_long_closure(s: Scene) -> Findings:
 
 def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes) -> Findings:
     """No Order spells these out, so they are judged only for staying off."""
-    for found in _follows(s, alarm, when, due or None, excuses):
-        if found:
-            found.allow_s = PROMPTLY_S + s.unaware_s()
-        yield found
+    yield from _follows(s, alarm, when, due or None, excuses)
     yield from _buzzes(s, alarm)
 
 

@@ -6,6 +6,7 @@ from crossing.audit.rules.protection import signalled
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
 from crossing.audit.trains import Line
+from crossing.site.model import M_S_PER_MPH
 
 rule = Rules()
 
@@ -62,7 +63,7 @@ def _rose_with_track_occupied(s: Scene, line: Line, asks: str) -> Findings:
     elif rose - line.appeared < approach.strike_in_m / approach.fastest_m_s:
         leaving_s = 1.25 * railway.exit_m / approach.fastest_m_s  # only a still faster train could be there
     elif s.last(f"route cancel {line.name}") > line.appeared:
-        leaving_s = 1.25 * railway.exit_m / (railway.caution_mph * 0.447)
+        leaving_s = 1.25 * railway.exit_m / (railway.caution_mph * M_S_PER_MPH)
     else:
         return
     text = f"{asks}; the barriers rose before the train on {line.track} can have passed"

@@ -62,7 +62,7 @@ def connect(path):
 
 
 class Daemon:
-    """`with Daemon("yapton", speed=20) as daemon:` runs one in a folder of its own, and waits until it is ready.
+    """`with Daemon("yapton", speed=20) as daemon:` runs one in its own folder, and waits until it is ready.
 
     `start` may be called again after `stop`, to restart it on the same state.
     """

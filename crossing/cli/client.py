@@ -37,7 +37,7 @@ class Client:
         try:
             self._socket.sendall((self._prefix + line).encode(errors="replace") + b"\n")
         except OSError:
-            pass  # it may have said why before it hung up
+            self._socket.settimeout(0)  # it has hung up, but may have said why first
         if (reply := self.read(REPLY_WITHIN_S)) is None:
             raise Unreachable(f"The daemon has not answered in {REPLY_WITHIN_S:g} s.")
         return reply

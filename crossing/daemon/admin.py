@@ -26,7 +26,7 @@ class Service(Protocol):
     async def command(self, line: str, **who: object) -> Json: ...
 
     def watch(self, line: str, follower: Callable[[Event, str], None]) -> AbstractContextManager[None] | None:
-        """If the line asks for the record: a context in which `follower` gets it, from the present state on."""
+        """If the line asks for the record: a context in which `follower` gets it, from now on."""
 
 
 def bad_input(reason: str) -> Json:
@@ -99,8 +99,8 @@ class _Client:
         """Closing with its bytes unread would reset the connection, and lose the reply that says why."""
         await self._stream.send_eof()
         with trio.move_on_after(1):
-            while await self._stream.receive_some():
-                await trio.sleep(0.001)
+            async for _ in self._stream:
+                await self._pace()
 
     def _follow(self, event: Event, line: str) -> None:
         self._backlog += line.encode()

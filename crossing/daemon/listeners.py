@@ -112,5 +112,6 @@ def tcp_listener(address: str | None) -> socket.socket:
         if address is None:
             log.warning("the usual port is taken, so another is used", usual=USUAL_ADDRESS)
             return tcp_listener("0")
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and (error.errno or 0) > 0 else error
+        code = getattr(error, "errno", None) or 0
+        cause = os.strerror(code) if code > 0 else error
         raise InputError(f"--listen: cannot listen on {quoted(address)}: {cause}") from None

@@ -67,7 +67,7 @@ class LiveSite:
             self._field = evolve(field, scene=evolve(field.scene, lifted=tuple(sorted(lifted))))
 
     def brief(self) -> SiteBrief:
-        """For a new worker. A simulated field finds everything as the record last had it, but for its trains."""
+        """For a new worker. A simulated field finds all but its trains as the record last had them."""
         kept, latest = self._now_kept(), self.present.latest
         scene = evolve(
             self._field.scene,

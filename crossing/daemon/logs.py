@@ -1,4 +1,4 @@
-"""The log: JSON when piped, readable on a terminal. A thread writes it, so a blocked reader delays nothing."""
+"""The log: JSON when piped, readable on a terminal. A thread writes it, so no reader can delay us."""
 
 import json
 import logging

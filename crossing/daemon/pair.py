@@ -193,7 +193,7 @@ class Pair:
         self._work.set()
 
     async def _round(self) -> bool:
-        """Take a pulse from each worker, and record all that is now known to be in order. Says if all is quiet."""
+        """Take each worker's pulse, and record what is now known to be in order. Says if all is quiet."""
         async with self._one_round:
             pulses = await self._pulses()
             self._merge(min((pulse.t_s for pulse in pulses), default=inf))
@@ -214,7 +214,7 @@ class Pair:
             return quiet
 
     async def _pulses(self) -> list[Pulse]:
-        """Wait for a late worker only while it may be slow: once it has lost its link, it is taken for hung."""
+        """Wait for a late worker while it may only be slow: once it has lost its link, it is hung."""
         started = [worker for worker in self.workers.values() if worker.pulse]
         for worker in started:
             worker.sync()

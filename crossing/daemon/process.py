@@ -27,7 +27,7 @@ class WorkerProcess:
         )
         with their_control, their_links:
             descriptors = (their_control.fileno(), their_links.fileno())
-            # Not trio's own: that forks from a thread, and the worker is to die with the thread that forked it.
+            # Not trio's own: that forks from a thread, and a worker dies with the thread that forked it.
             self._process = subprocess.Popen(
                 (*WORKER, role, *map(str, descriptors)),
                 stdin=subprocess.DEVNULL,
@@ -87,9 +87,9 @@ class WorkerProcess:
             with trio.move_on_after(grace_s):
                 await self._ended()
             self._process.kill()
-            return await self._ended()
+            await self._ended()
+        return self._process.returncode
 
-    async def _ended(self) -> int:
-        while (status := self._process.poll()) is None:  # noqa: ASYNC110
+    async def _ended(self) -> None:
+        while self._process.poll() is None:  # noqa: ASYNC110 (a process sets no trio event)
             await trio.sleep(0.005)
-        return status

@@ -1,4 +1,4 @@
-"""The service manager's notification protocol, as sd_notify(3) gives it. Without a manager it does nothing."""
+"""The service manager's notification protocol, as sd_notify(3) gives it. With no manager it does nothing."""
 
 import os
 import socket

@@ -37,8 +37,8 @@ def on_facts(site: Site, core: Core, before: Facts, facts: Facts) -> Core:
     if not facts.complete:
         return core if core.road.phase is Phase.START else _forgetful(core)
     if core.road.phase is Phase.START:
-        return _settle(site, _restart(site, _follow_trains(site, core, facts)[0], facts), facts)
-    core, passed = _follow_trains(site, core, facts)
+        return _settle(site, _restart(site, _follow_trains(site, core, before, facts)[0], facts), facts)
+    core, passed = _follow_trains(site, core, before, facts)
     holds, prompt = failures.next_holds(site, core, before, facts, passed)
     resetting = core.resetting and all(lineside.occupied == frozenset() for lineside in facts.lines)
     core = evolve(core, holds=holds, resetting=resetting)
@@ -107,9 +107,9 @@ def _restart(site: Site, core: Core, facts: Facts) -> Core:
     return Core(core.mode, Road(phase, self_raising=site.rules.rise_when_cause_gone), lines, holds)
 
 
-def _follow_trains(site: Site, core: Core, facts: Facts) -> tuple[Core, bool]:
+def _follow_trains(site: Site, core: Core, before: Facts, facts: Facts) -> tuple[Core, bool]:
     """Also says whether a train has passed clear."""
-    moves = [_follow(site, core, facts, index) for index in (0, 1)]
+    moves = [_follow(site, core, before, facts, index) for index in (0, 1)]
     lines, overran = [], False
     for move, lineside in zip(moves, facts.lines, strict=True):
         line = move.line
@@ -127,13 +127,13 @@ def _follow_trains(site: Site, core: Core, facts: Facts) -> tuple[Core, bool]:
     return _after_overrun(core, after, wait=core.mode != "auto"), passed
 
 
-def _follow(site: Site, core: Core, facts: Facts, index: int) -> Movement:
+def _follow(site: Site, core: Core, before: Facts, facts: Facts, index: int) -> Movement:
     line, occupied = core.lines[index], facts.lines[index].occupied
     if site.railway.single_line:
         line, occupied = on_single_line(
             line, core.lines[1 - index], occupied, facts.lines[1 - index].occupied
         )
-    return follow(line, occupied)
+    return follow(line, before.lines[index].occupied, occupied)
 
 
 def _after_overrun(before: Core, core: Core, wait: bool) -> Core:

@@ -22,7 +22,7 @@ class Movement(NamedTuple):
     passed: bool = False
 
 
-def follow(line: Approach, occupied: frozenset[str] | None) -> Movement:
+def follow(line: Approach, before: frozenset[str] | None, occupied: frozenset[str] | None) -> Movement:
     """Follow one approach. A silent track moves no train: it is held against the barriers elsewhere."""
     if occupied is None:
         return Movement(line)
@@ -31,7 +31,9 @@ def follow(line: Approach, occupied: frozenset[str] | None) -> Movement:
     passed = line.stage is Stage.ON_ROAD and seen < Stage.INSIDE and "exit" in occupied
     stage = seen if passed else max(seen, line.stage)
     lost = seen < min(stage, Stage.INSIDE) and "exit" not in occupied
-    entered = line.stage < Stage.INSIDE <= stage
+    # Behind a train that was lost beyond the signal, the next one moves no stage as it comes past.
+    follower = line.lost and before is not None and "approach" in before and seen >= Stage.INSIDE
+    entered = line.stage < Stage.INSIDE <= stage or follower
     return Movement(evolve(line, stage=stage, lost=lost), entered, passed)
 
 

@@ -22,9 +22,15 @@ def parse(text: str, source: str) -> dict[str, Any]:
         return tomllib.loads("".join(pieces))
     except (ValueError, RecursionError) as error:
         found = _POSITION.match(str(error))
-        line = found[2] if found and found[2] else text.rstrip().count("\n") + 1
+        line = found[2] if found and found[2] else _likeliest_line(text)
         cause = found[1] if found else "a value is too long or too deeply nested"
         raise InputError(f"{source}:{line}: this is not valid TOML: {cause[:200]}") from None
+
+
+def _likeliest_line(text: str) -> int:
+    """For an error that TOML's parser does not place: a huge number or nest, or else the end of the file."""
+    absurd = re.search(r"(?<![0-9_])[0-9_]{1000}|[\[{]\s*[\[{]\s*[\[{]", text)
+    return text.count("\n", 0, absurd.start() if absurd else len(text.rstrip())) + 1
 
 
 class Lines:

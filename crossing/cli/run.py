@@ -53,6 +53,10 @@ def command(
     demo: Annotated[
         bool, typer.Option("--demo", help="Turn on traffic and the simulated signaller.")
     ] = False,
+    io: Annotated[
+        str | None,
+        typer.Option(metavar="modbus://HOST:PORT", help="Work real equipment through this remote I/O."),
+    ] = None,
 ) -> None:
     """Run one or more crossings live, until Ctrl-C.
 
@@ -61,6 +65,7 @@ def command(
       crossing run yapton --demo
       crossing run lodge-farm --demo --speed 10
       crossing run chapel-lane my-site.toml --state-dir state --listen 127.0.0.1:9700
+      crossing run yapton --io modbus://127.0.0.1:5020 --state-dir state
     """
     from crossing.daemon.supervisor import Options, run
     from crossing.site import load_site
@@ -69,4 +74,9 @@ def command(
     for name, times in Counter(site.name for site in loaded).items():
         if times > 1:
             raise InputError(f"two sites are called '{name}'; a site's name is its file's, so rename one")
-    run(loaded, Options(socket, group, listen, state_dir, speed, workers, journal_mb * 1024 * 1024, demo))
+    if io is not None:
+        from crossing.modbus import check_run
+
+        check_run(io, len(loaded), speed, demo)
+    journal_bytes = journal_mb * 1024 * 1024
+    run(loaded, Options(socket, group, listen, state_dir, speed, workers, journal_bytes, demo, io or ""))

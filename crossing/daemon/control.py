@@ -51,6 +51,7 @@ class Control:
         pair = self._pairs[live.site.name]
         status: dict[str, Any] = live.present.status(self._clock.now_s())
         status |= {"healthy": pair.answering, "journal_dropped": live.journal.dropped}
+        status |= {"io": live.io.status()} if live.io else {}
         status["unstored"] = bool(live.store.failures and live.store.behind)
         return (
             status | {"pids": {role: worker.pid for role, worker in pair.workers.items()}}

@@ -17,6 +17,7 @@ from crossing.daemon.journal import Journal
 from crossing.daemon.meters import Meters
 from crossing.daemon.protocol import SiteBrief
 from crossing.daemon.store import Kept, Store
+from crossing.modbus.health import LinkHealth
 from crossing.record.event import Event, to_json
 from crossing.record.recorder import Recorder, as_of
 from crossing.site import Site
@@ -42,6 +43,12 @@ class LiveSite:
         self._auditor = Auditor(site)
         self._recorded_s = 0.0
         self._begun = False
+        self.io: LinkHealth | None = None
+
+    @property
+    def cut_off(self) -> bool:
+        """Its remote I/O has been tried, and is not answering."""
+        return self.io is not None and bool(self.io.cause)
 
     def see(self, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
         self.present.note(t_s, device, state, detail)
@@ -83,6 +90,8 @@ class LiveSite:
         """A worker has gone: what is in force now that it would otherwise have shown."""
         here = devices(self.site)
         self.meters.restarts[role] += 1
+        if self.io and role != INTERLOCKING:
+            self.io.up = False
         if role == INTERLOCKING:
             self._kept = evolve(self._kept, buzzer=self.site.equipment.buzzer)
             reason = "the interlocking worker is lost; the crossing restarts restrictive when it returns"
@@ -108,8 +117,10 @@ class LiveSite:
         t_s = self._recorded_s
         first = {"t": round(t_s, 3), "site": self.site.name, "device": "daemon", "state": how}
         stamp = {"time": self._clock.utc(t_s)}
+        lost = [first | {"device": "worker", "state": "lost", "role": "link"}] * self.cut_off
         return [
-            event | stamp for event in (first | {"speed": self._clock.speed}, *self._recorder.snapshot(t_s))
+            event | stamp
+            for event in (first | {"speed": self._clock.speed}, *self._recorder.snapshot(t_s), *lost)
         ]
 
     def record(self, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
@@ -117,6 +128,8 @@ class LiveSite:
         self._recorded_s = t_s = max(t_s, self._recorded_s)
         if (event := self._recorder.note(t_s, device, state, detail)) and self._begun:
             self._publish(event | {"time": self._clock.utc(t_s)})
+        if self.io and self._kind(device) == "track":
+            self.meters.detected(t_s, device, detail.get("sections"))
 
     def recorded_until(self, t_s: float) -> None:
         """Nothing earlier than this is still to come."""

@@ -51,6 +51,8 @@ class Meters:
             for direction in ("lowering", "raising")
         }
         self._figures = Closures(site)
+        self._single_line = site.railway.single_line
+        self._on_island: dict[str, bool] = {}
 
     def count(self, event: Event) -> None:
         device, state, was_closed = event["device"], event["state"], self._figures.closed
@@ -62,6 +64,16 @@ class Meters:
         self.overruns += device == "alarm-overrun" and state == "on"
         if device == "command":
             self.commands[state] += 1
+
+    def detected(self, t_s: float, track: str, sections: list[str] | None) -> None:
+        """With remote I/O no train is seen, so an island section that becomes occupied stands for one."""
+        # On a single line both tracks cover the same island.
+        if sections is None or (self._single_line and track != "track-up"):
+            return
+        before, self._on_island[track] = self._on_island.get(track), "island" in sections
+        if before != self._on_island[track] and (before is not None or "island" not in sections):
+            state = "on-road" if "island" in sections else "none"
+            self.count({"t": t_s, "device": track.replace("track", "train"), "state": state})
 
     def reacted(self, reactions_s: Iterable[float]) -> None:
         for reaction_s in reactions_s:

@@ -112,6 +112,13 @@ def _families(clock: Clock) -> list[Family]:
             _targets,
         ),
         Family("battery_charge_ratio", "The simulated standby battery's charge, from 0 to 1.", (), charge),
+        Family("io_link_up", "1 while the Modbus link works.", (), lambda s: [((), s.io.up)] if s.io else []),
+        Family(
+            "io_errors_total",
+            "Failures of the Modbus link, and of each try to restore it.",
+            ("kind",),
+            _each(lambda s: s.io.errors if s.io else {}),
+        ),
         Family(
             "mailbox_depth",
             "Messages waiting in each worker's fullest mailbox.",

@@ -18,6 +18,7 @@ from crossing.daemon.clock import Clock
 from crossing.daemon.live_site import LiveSite
 from crossing.daemon.process import TICK_S, WorkerProcess
 from crossing.daemon.protocol import ROLES, Brief, Pulse, converter
+from crossing.modbus.health import SIMULATED_ONLY, LinkHealth
 from crossing.scenario.language import QUESTIONS
 
 log = structlog.get_logger()
@@ -35,6 +36,8 @@ class Pair:
         self.workers: dict[str, WorkerProcess] = {}
         self.proved = trio.Event()
         self._clock, self._io = clock, io
+        for live in sites if io else ():
+            live.io = LinkHealth(io)
         self._link = 0
         self._linked = self._stopping = False
         self._lost: list[str] = []
@@ -75,6 +78,8 @@ class Pair:
         """The owner's reply, or a refusal if its worker is down."""
         to = assembly.owner(live.site, command)
         role = INTERLOCKING if to == INTERLOCKING else "field"
+        if live.io and role == "field":
+            return self._refuse(live, command, SIMULATED_ONLY.format(verb=command.verb))
         if (worker := self.workers.get(role)) is None or worker.pulse is None:
             return self._refuse(live, command, f"the {role} worker is down; try again once it has restarted")
         request = Request(command, next(self._ids))
@@ -181,11 +186,17 @@ class Pair:
             case ["unlinked", self._link, since_s]:
                 self._linked = False
                 self._lose("link", since_s)
+            case ["io", site, t_s, kind, cause]:
+                self._hear_of_io(self.sites[site], t_s, kind, cause)
             case ["crashed", site, actor, said]:
                 log.error("an actor raised an exception", site=site, actor=actor, traceback=said)
         if not self.answering:
             self._work.set()
         self._announce()
+
+    def _hear_of_io(self, live: LiveSite, t_s: float, kind: str, cause: str) -> None:
+        if live.io and (news := live.io.hear(kind, cause)):
+            self._show(live, t_s, "worker", news, {"role": "link"})
 
     def _show(self, live: LiveSite, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
         live.see(t_s, device, state, detail)
@@ -209,7 +220,9 @@ class Pair:
                 return False
             ours, theirs = pulses
             quiet = not busy and (ours.sent, ours.received) == (theirs.received, theirs.sent)
-            if quiet and not self.answering and all(p.link == self._link and not p.unproved for p in pulses):
+            # A site without its remote I/O can never be proved, and no restart of ours would help it.
+            unproved = any(not self.sites[name].cut_off for pulse in pulses for name in pulse.unproved)
+            if quiet and not (self.answering or unproved) and all(p.link == self._link for p in pulses):
                 self._restored()
             return quiet
 
@@ -258,5 +271,6 @@ class Pair:
                 live.begin(now_s)
                 continue
             for role in lost:
-                live.record(now_s, "worker", "restored", {"role": role})
+                if not (role == "link" and live.cut_off):
+                    live.record(now_s, "worker", "restored", {"role": role})
         self.proved.set()

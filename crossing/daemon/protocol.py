@@ -3,6 +3,7 @@
 To a worker:    ["site", SiteBrief]...  ["start", Brief]  ["request", site, actor, message]  ["sync"]
 From a worker:  ["show", site, t, device, state, detail]  ["message", site, message]  ["synced", Pulse]
                 ["unlinked", link, t]  ["crashed", site, actor, traceback]
+                ["io", site, t, kind of error, cause], with neither when the Modbus link has come up
 Each new link to the other worker comes on a socket of its own, as a number and a file descriptor.
 """
 

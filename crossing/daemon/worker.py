@@ -7,6 +7,7 @@ import socket
 import sys
 import time
 import traceback
+from typing import TYPE_CHECKING
 
 import trio
 
@@ -31,7 +32,10 @@ from crossing.daemon.channel import Channel, Frame
 from crossing.daemon.link import Link
 from crossing.daemon.protocol import Brief, Pulse, SiteBrief, converter
 from crossing.interlocking.state import Phase
-from crossing.site import parse_site
+from crossing.site import Site, parse_site
+
+if TYPE_CHECKING:
+    from crossing.modbus.field import RemoteField
 
 MOST_REACTIONS = 1000
 _PR_SET_PDEATHSIG = 1
@@ -44,16 +48,33 @@ class Host:
         site = parse_site(given.text, given.name)
         self._worker, self._name = worker, given.name
         self._shell = assembly.interlocking(site, given.latches) if brief.role == INTERLOCKING else None
-        actors = {INTERLOCKING: self._shell} if self._shell else assembly.simulated_field(site, given.field)
-        self.driver = LiveDriver(actors, self, brief.clock.now_s, brief.clock.speed)
+        self.remote = self._remote(site, brief) if brief.io and not self._shell else None
+        if self.remote:
+            self.driver = self.remote.driver
+        else:
+            actors = (
+                {INTERLOCKING: self._shell} if self._shell else assembly.simulated_field(site, given.field)
+            )
+            self.driver = LiveDriver(actors, self, brief.clock.now_s, brief.clock.speed)
         self.reactions_s: list[float] = []
+
+    def _remote(self, site: Site, brief: Brief) -> "RemoteField":
+        from crossing.modbus.field import RemoteField  # it needs pymodbus, which is an extra
+
+        def tell(kind: str, cause: str) -> None:
+            self._worker.supervisor.send(["io", self._name, brief.clock.now_s(), kind, cause], at_once=True)
+
+        return RemoteField(site, brief.io, self, brief.clock.now_s, tell)
 
     @property
     def unproved(self) -> bool:
         return self._shell is not None and self._shell.state.core.road.phase is Phase.START
 
     def tell_of_link(self, message: Linked | Unlinked) -> None:
-        self.driver.post(INTERLOCKING if self._shell else FAIL_SAFE, message)
+        if self.remote:
+            self.remote.tell_of_link(message)
+        else:
+            self.driver.post(INTERLOCKING if self._shell else FAIL_SAFE, message)
 
     def show(self, now_s: float, show: Show) -> None:
         self._worker.supervisor.send(["show", self._name, now_s, show.device, show.state, show.detail])
@@ -71,7 +92,7 @@ class Host:
     def crashed(self, actor: str, error: Exception) -> None:
         said = "".join(traceback.format_exception(error))
         self._worker.supervisor.send(["crashed", self._name, actor, said], at_once=True)
-        if actor in (INTERLOCKING, FAIL_SAFE, DESK):
+        if self.remote or actor in (INTERLOCKING, FAIL_SAFE, DESK):
             # Nothing else could make up for one of these, so the worker starts again, restrictive.
             raise SystemExit(1)
         self.driver.post(DESK, Crashed(actor))
@@ -102,21 +123,23 @@ class Worker:
             case ["site", given]:
                 self._given.append(converter.structure(given, SiteBrief))
             case ["start", brief]:
-                self._start(converter.structure(brief, Brief), nursery)
+                await self._start(converter.structure(brief, Brief), nursery)
 
-    def _start(self, brief: Brief, nursery: trio.Nursery) -> None:
+    async def _start(self, brief: Brief, nursery: trio.Nursery) -> None:
         self._clock = brief.clock
         self._hosts = {given.name: Host(self, brief, given) for given in self._given}
         for host in self._hosts.values():
             nursery.start_soon(host.driver.run)
+            if host.remote:
+                await nursery.start(host.remote.run)
         nursery.start_soon(self._keep_linked)
         # What exists now lives for good, and a collection that walked it all would delay a barrier.
         gc.freeze()
 
     async def _deliver(self, site: str, to: str, message: Message, stamp_s: float) -> None:
-        driver = self._hosts[site].driver
-        await driver.make_room()
-        driver.post(to, message, stamp_s)
+        host = self._hosts[site]
+        await host.driver.make_room()
+        (host.remote or host.driver).post(to, message, stamp_s)
 
     async def _keep_linked(self) -> None:
         """A link ends when its peer goes or closes it, so there is never more than one."""

@@ -6,9 +6,11 @@ import attrs
 from attrs import frozen
 
 from crossing.site.model import SIDES, Approach, Limits, Site
+from crossing.site.points import miswired
 
 PROTECTION, PROVING, BUTTONS = "equipment.protection", "equipment.proving", "equipment.buttons"
 STARTS = "rules.closing_starts_on"
+_WIRING_RESTS_ON = (PROTECTION, PROVING, "equipment.barriers", "equipment.lights", "equipment.sounders")
 
 
 @frozen
@@ -21,6 +23,7 @@ class Problem:
 def problems(site: Site) -> Iterator[Problem]:
     yield from _outside_limits(site)
     yield from _lights(site)
+    yield from (Problem(key, cause, _WIRING_RESTS_ON) for key, cause in miswired(site))
     for senseless in (_timings(site), _protection(site), _closing(site), _failure_rules(site)):
         yield from (Problem(key, cause, tuple(others)) for wrong, key, cause, *others in senseless if wrong)
     for name, approach in site.approaches.items():

@@ -81,14 +81,16 @@ class Supervisor:
         self._metrics = Metrics(self._sites, clock, lambda: logs.dropped)
 
     async def run(self, commands: socket.socket, web: socket.socket) -> None:
+        url, options = http.url_of(web), self._options
+        panel = http.open_panel(self._control, url, self._state_dir, options.listen, simulated=not options.io)
         with trio.open_signal_receiver(signal.SIGINT, signal.SIGTERM, signal.SIGHUP) as signals:
             async with trio.open_nursery() as nursery:
                 await nursery.start(log_the_record, self._sites, self._logs, self._options.speed)
                 for pair in self._pairs:
                     nursery.start_soon(pair.run)
                 nursery.start_soon(admin.serve, commands, self._control)
-                nursery.start_soon(http.serve, web, http.application(self._control, self._metrics))
-                nursery.start_soon(self._attend, commands.getsockname(), http.url_of(web))
+                nursery.start_soon(http.serve, web, self._control, self._metrics, panel)
+                nursery.start_soon(self._attend, commands.getsockname(), url)
                 await anext(signals)
                 await self._stop()
                 nursery.cancel_scope.cancel()
@@ -120,6 +122,7 @@ class Supervisor:
             url=url,
             state_dir=str(self._state_dir),
         )
+        http.show_link(self._control.panel_link, self._logs)
         self._notifier.notify(READY=1, STATUS=(said := status_line(self._control.status())))
         for name in names if self._options.demo else ():
             for line in DEMO:

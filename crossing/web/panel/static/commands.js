@@ -1,0 +1,83 @@
+// Sends what the buttons and forms ask for, and shows the answer beside them.
+
+import { all, clause, make, one } from "./dom.js";
+import { linkState } from "./stream.js";
+import { keepToken, token } from "./token.js";
+
+const ANSWER_WITHIN_MS = 8000;
+const ACCEPTED_FOR_MS = 2000;
+const site = one("main").dataset.site;
+const unsent = (reason) => ({ verdict: "Not sent", reason });
+
+async function ask(command) {
+  if (!token()) return unsent("this page is view only; open the link from 'crossing ctl panel'");
+  if (!["live", "degraded"].includes(linkState())) return unsent("the picture is not live");
+  try {
+    const response = await fetch("command", {
+      method: "POST",
+      headers: { authorization: `Bearer ${token()}`, "content-type": "application/json" },
+      body: JSON.stringify({ site, command }),
+      signal: AbortSignal.timeout(ANSWER_WITHIN_MS),
+    });
+    if (response.status === 401) keepToken("");
+    return await response.json();
+  } catch {
+    return { verdict: "No answer", reason: "the command may or may not have been carried out" };
+  }
+}
+
+// The answer to a question, such as `help`.
+function listing({ ok, commands, ...rest }) {
+  if (commands) return Object.entries(commands).map(([words, what]) => `${words}\n    ${what}`).join("\n");
+  return Object.keys(rest).length ? JSON.stringify(rest, null, 1) : "";
+}
+
+async function send(command, control) {
+  const answer = one(".answer", control.closest(".group"));
+  const reply = await ask(command);
+  for (const each of all(".answer")) each.replaceChildren();
+  for (const each of all("[data-outcome]")) delete each.dataset.outcome;
+  control.dataset.outcome = reply.ok ? "accepted" : "refused";
+  if (!reply.ok) {
+    const verdict = make("b", "", `${reply.verdict ?? "Refused"}: `);
+    answer.append(make("span", "refusal", verdict, reply.reason, ...clause(reply.clause)));
+    return;
+  }
+  const text = listing(reply);
+  answer.append(text ? make("span", "listing", text) : make("span", "unseen", `Accepted: ${command}`));
+  setTimeout(() => control.matches("[data-outcome=accepted]") && delete control.dataset.outcome, ACCEPTED_FOR_MS);
+}
+
+const options = (fields, ...names) =>
+  names.filter((name) => fields[name]?.trim()).map((name) => `${name}=${fields[name].trim()}`);
+
+const FORMS = {
+  train: (f) => ["train", f.way, ...options(f, "class", "speed", "stand-on-road", "from"), f.overrun ?? ""],
+  fault: (f) => ["fault add", f.device, f.kind, ...options(f, "for")],
+  hand: (f) => ["hand", f.action, f.barrier],
+  traffic: (f) => ["traffic", f.rate],
+  typed: (f) => [f.line],
+};
+
+document.addEventListener("click", ({ target }) => {
+  const button = target.closest("[data-command]");
+  if (button) send(button.dataset.command, button);
+});
+
+document.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const fields = Object.fromEntries(new FormData(event.target, event.submitter));
+  send(FORMS[event.target.id](fields).join(" ").trim(), event.submitter);
+});
+
+const faultForm = one("#fault");
+if (faultForm) {
+  const kinds = JSON.parse(faultForm.dataset.kinds);
+  const { device, kind } = faultForm.elements;
+  const offer = () =>
+    kind.replaceChildren(
+      ...Object.entries(kinds[device.value]).map(([name, what]) => new Option(`${name}: ${what}`, name)),
+    );
+  device.addEventListener("change", offer);
+  offer();
+}

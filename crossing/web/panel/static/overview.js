@@ -1,0 +1,27 @@
+import { alarmName, all, badge, counted, fill, mark, modeBadge, one, say } from "./dom.js";
+import { follow } from "./stream.js";
+import "./token.js";
+
+const cards = all(".site");
+
+function drawCard(site, index) {
+  const card = cards[index];
+  const road = site.healthy ? site.road : { state: "unknown", words: "Not proved" };
+  mark(card, "data-road", road.state);
+  card.classList.toggle("alarmed", site.alarms.length > 0);
+  say(one(".road", card), road.words);
+  const badges = [
+    ...site.alarms.map((name) => ["danger", `Alarm: ${alarmName(name)}`]),
+    modeBadge(site.mode),
+    ...site.occupied.map((way) => ["train", `${way} track occupied`]),
+    ...(site.faults ? [["caution", counted(site.faults, "fault")]] : []),
+  ];
+  fill(one(".badges", card), badges, badge);
+}
+
+follow("events", ({ sites }) => {
+  sites.forEach(drawCard);
+  const open = sites.filter((site) => site.healthy && site.road.state === "open").length;
+  const alarmed = sites.filter((site) => site.alarms.length).length;
+  say(one("#tally"), `${counted(sites.length, "site")} · ${open} open to the road · ${alarmed} in alarm`);
+});

@@ -1,0 +1,95 @@
+// One site's panel: everything beside the plan.
+
+import "./commands.js";
+import { drawDevices } from "./devices.js";
+import { alarmName, all, badge, clause, counted, fill, make, mark, modeBadge, one, say } from "./dom.js";
+import { follow } from "./stream.js";
+
+const COUNTDOWNS = {
+  "lock-up": "Up line approach locked",
+  "lock-down": "Down line approach locked",
+  restart: "Locked after a restart",
+  reset: "Reset takes effect",
+};
+const title = document.title;
+
+function drawHeadline({ road, devices, details, faults, speed }, alarms, locks) {
+  mark(one(".picture"), "data-road", road.state);
+  say(one("#road"), road.words);
+  const badges = [
+    alarms.length && ["danger", counted(alarms.length, "alarm")],
+    devices.buzzer === "sounding" && ["danger", "Buzzer sounding"],
+    devices.road === "obstructed" && ["caution", `Obstructed: ${details.road?.by ?? "something"}`],
+    faults.length && ["caution", counted(faults.length, "fault")],
+    ...locks.map(([timer, leftS]) => ["caution", `${COUNTDOWNS[timer]}: ${leftS} s`]),
+    speed !== 1 && ["", `Clock ×${speed}`],
+    modeBadge(devices.mode ?? "unknown"),
+  ];
+  fill(one("#badges"), badges.filter(Boolean), badge);
+  document.title = (alarms.length ? `(${counted(alarms.length, "alarm")}) ` : "") + title;
+}
+
+function drawControls({ devices, routes }, locks) {
+  for (const button of all("[data-mode]")) mark(button, "aria-pressed", button.dataset.mode === devices.mode);
+  for (const route of all("[data-route]")) {
+    const set = routes[route.dataset.route];
+    mark(route, "data-state", set ? "on" : "off");
+    say(one("span", route), { true: "route set", false: "no route" }[set] ?? "unknown");
+  }
+  fill(one("#locks"), locks, ([timer, leftS, number]) =>
+    make("li", "", make("span", "", COUNTDOWNS[timer], ...clause(number)), make("b", "", `${leftS} s`)),
+  );
+}
+
+function drawAlarms({ devices }, alarms) {
+  one("#alarm-card").classList.toggle("alarmed", alarms.length > 0);
+  one("#alarm-card").classList.toggle("buzzing", devices.buzzer === "sounding");
+  fill(one("#alarms"), alarms, ([name, { reason = "", clause: number }]) =>
+    make("li", "", make("b", "", alarmName(name)), " ", reason, ...clause(number)),
+  );
+}
+
+function drawWhy({ why }) {
+  const rows = (why ?? [{ subject: "interlocking", reason: "it is not answering" }])
+    .filter(({ subject }) => !subject.startsWith("alarm-"))
+    .map((row) => [row.subject, row.reason, row.clause]);
+  fill(one("#why"), rows, ([subject, reason, number], index) => [
+    ...(rows[index - 1]?.[0] === subject ? [] : [make("dt", "", subject)]),
+    make("dd", "", reason, ...clause(number)),
+  ]);
+}
+
+function drawFaults({ faults }) {
+  const list = one("#faults");
+  if (!list) return;
+  const names = faults.map(({ device, kind }) => `${device} ${kind}`);
+  fill(list, names, (name) => {
+    const button = make("button", "", `Clear ${name}`);
+    button.type = "button";
+    button.dataset.command = `fault clear ${name}`;
+    return make("li", "", button);
+  });
+}
+
+function drawEvents({ events }) {
+  fill(one("#events"), events, ({ time, text, tone }) => {
+    const row = make("li", "", make("time", "", new Date(time).toLocaleTimeString("en-GB")), make("span", "", text));
+    row.dataset.tone = tone;
+    return row;
+  });
+}
+
+follow(`events?site=${encodeURIComponent(one("main").dataset.site)}`, (frame) => {
+  const alarms = Object.entries(frame.devices)
+    .filter(([name, state]) => name.startsWith("alarm-") && state === "on")
+    .map(([name]) => [name, frame.details[name] ?? {}]);
+  const timed = (frame.why ?? []).filter((row) => row.timer in COUNTDOWNS);
+  const locks = [...new Map(timed.map((row) => [row.timer, [row.timer, Math.ceil(row.left_s), row.clause]])).values()];
+  drawDevices(frame);
+  drawHeadline(frame, alarms, locks);
+  drawControls(frame, locks);
+  drawAlarms(frame, alarms);
+  drawWhy(frame);
+  drawFaults(frame);
+  drawEvents(frame);
+});

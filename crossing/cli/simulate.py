@@ -10,7 +10,7 @@ from crossing import shipped
 from crossing.cli import FAILED
 from crossing.cli.app import SiteArgument
 from crossing.cli.replies import describe
-from crossing.record.event import to_json
+from crossing.record.event import Event, to_json
 from crossing.record.timeline import Timeline, clock
 from crossing.scenario.language import QUESTIONS
 from crossing.scenario.player import ScenarioFailed, play
@@ -46,13 +46,32 @@ def command(
     steps = load_scenario(scenario, devices(loaded))
     try:
         if as_json:
-            play(steps, Simulation(loaded, lambda event: sys.stdout.write(to_json(event) + "\n"), seed))
+            _print_record(loaded, steps, seed)
         else:
             _narrate(loaded, steps, seed)
     except ScenarioFailed as failure:
         sys.stdout.flush()
         print(failure, file=sys.stderr)
         raise typer.Exit(FAILED) from None
+
+
+def _print_record(site: Site, steps: list[Step], seed: int) -> None:
+    """Many lines at a time, as standard output may be unbuffered."""
+    lines: list[str] = []
+
+    def emit(event: Event) -> None:
+        lines.append(to_json(event) + "\n")
+        if len(lines) >= 500:
+            flush()
+
+    def flush() -> None:
+        sys.stdout.write("".join(lines))
+        lines.clear()
+
+    try:
+        play(steps, Simulation(site, emit, seed))
+    finally:
+        flush()
 
 
 class _Narrated(Simulation):

@@ -1,7 +1,9 @@
 """The direct link between an interlocking worker and its field worker."""
 
+import json
 import socket
 from collections.abc import Awaitable, Callable
+from functools import lru_cache
 
 import trio
 
@@ -15,6 +17,17 @@ HEARTBEAT_S = 0.18
 MOST_MISSED = 5
 
 
+# The same few hundred messages go to and fro all day.
+@lru_cache(maxsize=1024)
+def _encoded(message: Message) -> str:
+    return json.dumps(wire.encode(message))
+
+
+@lru_cache(maxsize=1024)
+def _decoded(text: str) -> Message:
+    return wire.decode(json.loads(text))
+
+
 class Link:
     def __init__(self, number: int, sock: socket.socket, now_s: Callable[[], float]) -> None:
         self.number = number
@@ -25,7 +38,7 @@ class Link:
 
     def send(self, site: str, to: str, message: Message, stamp_s: float) -> None:
         self.sent += 1
-        self._channel.send([site, to, wire.encode(message), stamp_s], at_once=True)
+        self._channel.send([site, to, _encoded(message), stamp_s])
 
     async def run(self, deliver: Callable[[str, str, Message, float], Awaitable[None]]) -> None:
         """Returns when the link is lost or closed."""
@@ -35,7 +48,7 @@ class Link:
             while frames := await self._channel.receive():
                 self._missed, self.last_heard_s = 0, self._now_s()
                 for site, to, message, stamp_s in filter(None, frames):
-                    await deliver(site, to, wire.decode(message), stamp_s)
+                    await deliver(site, to, _decoded(message), stamp_s)
                     self.received += 1
             nursery.cancel_scope.cancel()
 

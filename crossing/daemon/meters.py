@@ -34,6 +34,12 @@ class Histogram:
         )
 
 
+def _warning_edges_s(site: Site) -> tuple[float, ...]:
+    """With the site's own targets among them, so that the share of trains that meets each is exact."""
+    targets = (site.limits.half_of_trains_s, site.limits.most_trains_s)
+    return tuple(sorted({*WARNING_EDGES_S, *(limit.max for limit in targets if limit and limit.max)}))
+
+
 class Meters:
     """Every series whose labels are known starts at 0, as a counter that is born at 1 never alerts."""
 
@@ -43,7 +49,7 @@ class Meters:
         self.breaches = Counter(dict.fromkeys(clauses(site), 0))
         self.restarts = Counter(dict.fromkeys(ROLES, 0))
         self.depths: dict[str, int] = {}
-        self.closure_s, self.warning_s = Histogram(CLOSURE_EDGES_S), Histogram(WARNING_EDGES_S)
+        self.closure_s, self.warning_s = Histogram(CLOSURE_EDGES_S), Histogram(_warning_edges_s(site))
         self.reaction_s = Histogram(REACTION_EDGES_S)
         self.travel_s = {
             (barrier, direction): Histogram(TRAVEL_EDGES_S)

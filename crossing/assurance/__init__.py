@@ -1,0 +1,1 @@
+"""The checks that find the cases nobody thought of: the fault campaign and the model checker."""

@@ -1,0 +1,121 @@
+"""What a search found, with all that it assumed, for people and as JSON."""
+
+from collections.abc import Iterator
+from textwrap import wrap
+
+from attrs import asdict, frozen
+
+from crossing.assurance.verify.bound import COMPLICATIONS
+from crossing.assurance.verify.moves import faults_at
+from crossing.assurance.verify.properties import PROPERTIES
+from crossing.site.model import Site
+from crossing.terminal import plain
+
+_CUTS = (
+    "Time has no length: a running timer, a boom or a train may move next, in any order.",
+    "Booms move as one, the nearside pair before the offside; one may be silent, out of line or stuck up.",
+    "One road light signal stands for any, and loses its reds only while they are lit.",
+    "Lights, signals, camera and detector answer before anything else happens, unless late as the fault.",
+    "A train or a boom is where it last reported, and a driver has been shown what the signal last reported.",
+    "A train keeps its direction, but may pass any signal at danger.",
+    "Reports come as proved facts: wind, the timing of silence, alarms and indications are left out.",
+)
+_MIRROR = "A state and its mirror image, with up and down exchanged, count as one."
+
+
+@frozen
+class Scene:
+    event: str
+    effects: tuple[str, ...]
+
+
+@frozen
+class CounterExample:
+    property: str
+    breach: str
+    steps: tuple[Scene, ...]
+
+
+@frozen
+class Verdict:
+    site: Site
+    at_once: int
+    mirrored: bool
+    states: int
+    unexplored: int
+    steps: int
+    cpu_s: float
+    counter_example: CounterExample | None
+
+    @property
+    def result(self) -> str:
+        return "breach" if self.counter_example else "stopped-early" if self.unexplored else "proved"
+
+    @property
+    def properties(self) -> dict[str, str]:
+        """The claims that mean something at this site."""
+        protection = self.site.equipment.protection
+        needs = {"proceed": "signals", "overrun": "signals", "white": "indicators"}
+        return {
+            name: it.claim for name, it in PROPERTIES.items() if needs.get(name, protection) == protection
+        }
+
+    @property
+    def bounds(self) -> list[str]:
+        lines = "the single line, from either end" if self.site.railway.single_line else "each line"
+        bounds = [
+            f"One train at a time on {lines}, and any number in turn.",
+            f"One fault at a time, of {len(faults_at(self.site))} kinds, and any number in turn.",
+        ]
+        if self.at_once < len(COMPLICATIONS):
+            bounds.append(
+                f"At most {self.at_once} of these brought about at once: {'; '.join(COMPLICATIONS)}. "
+                "Every command is judged in every state, but is not followed past this bound."
+            )
+        return bounds
+
+    @property
+    def cuts(self) -> list[str]:
+        return [*_CUTS, *[_MIRROR] * self.mirrored]
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "site": self.site.name,
+            "result": self.result,
+            "states": self.states,
+            "unexplored": self.unexplored,
+            "steps": self.steps,
+            "cpu_s": round(self.cpu_s, 1),
+            "at_once": self.at_once,
+            "properties": self.properties,
+            "bounds": self.bounds,
+            "cuts": self.cuts,
+            "counter_example": asdict(self.counter_example) if self.counter_example else None,
+        }
+
+    def summary(self) -> Iterator[str]:
+        explored = f"{self.states:,} states and {self.steps:,} steps explored in {self.cpu_s:.1f} s of CPU"
+        yield f"{plain(self.site.name)}: {explored}"
+        yield from _listed("Bounds", self.bounds)
+        yield from _listed("Cuts", self.cuts)
+        if self.counter_example:
+            yield from _told(self.counter_example)
+        elif self.unexplored:
+            yield ""
+            yield f"STOPPED EARLY, with at least {self.unexplored:,} states still to explore. This is not a proof."
+            yield "No breach was found so far, and whether the road always reopens was not judged."
+        else:
+            yield from _listed("Proved, within those bounds and cuts", list(self.properties.values()))
+
+
+def _listed(heading: str, items: list[str]) -> Iterator[str]:
+    yield from ("", f"{heading}:")
+    for item in items:
+        yield from wrap(item, 100, initial_indent="  - ", subsequent_indent="    ")
+
+
+def _told(example: CounterExample) -> Iterator[str]:
+    yield from ("", "A shortest counter-example:")
+    for number, scene in enumerate(example.steps, 1):
+        yield f"  {number:2}. {scene.event}" + (f"  ->  {', '.join(scene.effects)}" if scene.effects else "")
+    yield from ("", f"BREACH of '{example.property}': {example.breach}.")

@@ -1,0 +1,202 @@
+"""What a witness would remember: what each driver was shown, which times have run, what was pressed.
+
+It sees the field, the events and the outputs, and never the core. It has no clock either: it believes that a
+time has run only when a timer that was long enough, and started late enough, runs out.
+"""
+
+from collections.abc import Mapping
+from enum import IntEnum
+from typing import NamedTuple
+
+from attrs import frozen
+
+from crossing.assurance.verify.field import LINES, Booms, Fault, Field
+from crossing.assurance.verify.journey import Zone
+from crossing.assurance.verify.moves import Event, Kind
+from crossing.interlocking.state import Demands
+from crossing.site.devices import APPROACHES
+from crossing.site.model import Site
+
+
+@frozen(eq=False)
+class Output:
+    """All that the rules give out. The model makes one of each, so that they compare by identity."""
+
+    wanted: Demands
+    guarded: Demands
+    timers: Mapping[str, float]
+    # The stored latches say that a failure holds the road closed.
+    held: bool
+
+
+@frozen
+class Step:
+    """One event, the field as it leaves it, and the outputs on either side of it."""
+
+    site: Site
+    event: Event
+    field: Field
+    before: Output
+    after: Output
+
+    def ran_out(self, timer: str) -> bool:
+        return self.event.kind is Kind.TIMER and self.event.name == timer
+
+    def starts(self, timer: str, least_s: float) -> bool:
+        fresh = timer not in self.before.timers or self.ran_out(timer)
+        return fresh and self.after.timers.get(timer, -1) >= least_s
+
+    def obeys(self, command: str, line: int | None = None) -> bool:
+        event = self.event
+        return event.kind is Kind.COMMAND and event.words == command and line in (None, event.line)
+
+
+class Shown(IntEnum):
+    NOTHING = 0
+    GO = 1
+    # It was put back in front of a train, whose driver may be unable to stop.
+    WITHDRAWN = 2
+
+
+class Warned(IntEnum):
+    NOT = 0
+    TIMING = 1
+    FULLY = 2
+    NEARSIDE_DOWN = 3
+
+
+class Line(NamedTuple):
+    # How far in a train has been detected, until it is detected beyond the road or is given up.
+    seen: Zone = Zone.AWAY
+    route: bool = False
+    plunger: bool = False
+    shown: Shown = Shown.NOTHING
+    # The timer that will show that the release time has run: '', 'lock' or 'restart'.
+    release_by: str = ""
+    overran: bool = False
+
+
+class Witness(NamedTuple):
+    lines: tuple[Line, ...] = (Line(), Line())
+    mode: str = "auto"
+    warned: Warned = Warned.NOT
+    proved_clear: bool = False
+    resetting: bool = False
+    # The store was found damaged, so nobody knows of any vanished train until `reset` has run.
+    amnesia: bool = False
+    # 'local lower' has been pressed since the road was last open.
+    lowered_on_the_spot: bool = False
+
+
+def observe(was: Witness, step: Step) -> Witness:
+    damaged = step.event.kind is Kind.DAMAGE
+    mode = "auto" if damaged else was.mode
+    if step.event.kind is Kind.COMMAND and step.event.words.startswith("mode "):
+        mode = step.event.words.removeprefix("mode ")
+    given_up = was.resetting and step.ran_out("reset")
+    resetting = was.resetting or step.starts("reset", step.site.settings.release_s)
+    all_clear = all(step.field.sections(line) == frozenset() for line in LINES)
+    on_the_spot = step.site.rules.double_red_before_descent == "stay-up-unless-local" and mode == "local"
+    return Witness(
+        tuple(_line(was.lines[line], step, line, given_up or damaged, mode) for line in LINES),
+        mode,
+        _warned(was.warned, step),
+        _proved_clear(was.proved_clear, step, mode),
+        resetting and all_clear and "reset" in step.after.timers,
+        (was.amnesia or damaged) and not given_up,
+        on_the_spot
+        and (was.lowered_on_the_spot or step.obeys("local lower"))
+        and step.after.wanted.lights != "dark",
+    )
+
+
+def _line(was: Line, step: Step, line: int, given_up: bool, mode: str) -> Line:
+    field, zone = step.field, step.field.trains[line].zone
+    seen = Zone.AWAY if given_up else _seen(was.seen, step, line)
+    entered = seen is Zone.INSIDE and was.seen is not Zone.INSIDE
+    route = (was.route or step.obeys("route set {line}", line)) and not step.obeys(
+        "route cancel {line}", line
+    )
+    plunger = was.plunger or step.obeys("press plunger-{line}", line)
+    plunger_spent = given_up or mode == "local" or (was.seen is Zone.INSIDE and not seen)
+    overran = was.overran or (entered and step.site.rules.overrun is not None and not field.go[line])
+    overridden = step.site.rules.overrun == "no-automatic-lowering" and (
+        step.obeys("press lower") or step.obeys("local lower")
+    )
+    return Line(
+        seen,
+        route and field.linked and not entered,
+        plunger and field.linked and not plunger_spent,
+        *_shown(was, step, line, seen),
+        overran and zone is Zone.INSIDE and field.linked and not (overridden or given_up),
+    )
+
+
+def _seen(was: Zone, step: Step, line: int) -> Zone:
+    zone = step.field.trains[line].zone
+    if zone is Zone.BEYOND:
+        exit_track = 1 - line if step.site.railway.single_line else line
+        return Zone.AWAY if step.field.detects(exit_track) else was
+    return zone if zone and step.field.detects(line) else was
+
+
+def _shown(was: Line, step: Step, line: int, seen: Zone) -> tuple[Shown, str]:
+    field = step.field
+    if field.go[line]:
+        return Shown.GO, ""
+    # Nothing could lock for a train that its track hides altogether.
+    known = bool(seen) or field.suffers(Fault.TRACK_SILENT, line)
+    coming = Zone.APPROACHING <= field.trains[line].zone <= Zone.INSIDE
+    if not (was.shown and coming and known and step.site.rules.approach_locking):
+        return Shown.NOTHING, ""
+    timers = {"lock": f"lock-{APPROACHES[line]}", "restart": "restart"}
+    if was.release_by and step.ran_out(timers[was.release_by]):
+        return Shown.NOTHING, ""
+    if was.release_by and timers[was.release_by] in step.after.timers:
+        return Shown.WITHDRAWN, was.release_by
+    started = (key for key, timer in timers.items() if step.starts(timer, step.site.settings.release_s))
+    return Shown.WITHDRAWN, next(started, "")
+
+
+def _warned(was: Warned, step: Step) -> Warned:
+    told, field, site = step.after.wanted, step.field, step.site
+    if field.booms is Booms.LOWERED and told.nearside != "raise" and "warning" not in step.after.timers:
+        return Warned.NEARSIDE_DOWN
+    if told.nearside == "lower" and dropped_by_the_order(step):
+        return max(was, Warned.FULLY)
+    rising_anew = told.nearside == "raise" and step.before.wanted.nearside != "raise"
+    if told.lights != "red" or field.fault is Fault.DEAD:
+        return Warned.NOT
+    if step.starts("warning", site.limits.red_before_descent_s.min or site.settings.red_before_descent_s):
+        return Warned.TIMING
+    warned = Warned.NOT if rising_anew else was
+    if warned is Warned.TIMING and "warning" not in step.after.timers:
+        warned = Warned.FULLY if step.ran_out("warning") else Warned.NOT
+    return (
+        Warned.NEARSIDE_DOWN if warned >= Warned.FULLY and field.booms <= Booms.NEARSIDE_LOWERED else warned
+    )
+
+
+def dropped_by_the_order(step: Step) -> bool:
+    """A failure stands for which this site's Order brings the barriers down without a warning."""
+    rules, field = step.site.rules, step.field
+    if field.fault is Fault.DEAD:
+        return rules.power_failure != "stay"
+    part_way = field.booms is not Booms.RAISED and rules.double_red_after_descent != "carry-on"
+    return field.fault is Fault.REDS_FAILED and (part_way or rules.double_red_before_descent == "drop")
+
+
+def shut(field: Field) -> bool:
+    """Every barrier is known to be lowered and in line, and there is known to be power."""
+    doubts = (Fault.DISLOCATED, Fault.BARRIER_SILENT, Fault.DEAD, Fault.POWER_SILENT)
+    return field.linked and field.booms is Booms.LOWERED and field.fault not in doubts
+
+
+def _proved_clear(was: bool, step: Step, mode: str) -> bool:
+    field = step.field
+    if not shut(field) or mode == "local":
+        return False
+    if step.site.equipment.proving == "cctv":
+        return was or (step.obeys("press crossing-clear") and field.looking)
+    agreed = step.ran_out("clear") and step.before.timers["clear"] >= step.site.settings.detector_verdict_s
+    return (was or agreed) and field.looking and not field.obstructed

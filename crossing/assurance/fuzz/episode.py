@@ -1,0 +1,201 @@
+"""Makes up one episode: trains, careless commands and faults, timed to fall in every phase.
+
+Each episode leaves out some kinds of move and dwells on a few faults. That takes it further than an even
+mixture would, in which something is always broken and no signal ever clears.
+"""
+
+from collections.abc import Callable
+from random import Random
+
+from crossing.assembly import EQUIPMENT
+from crossing.assurance.fuzz.trial import Trial
+from crossing.interlocking.state import Phase
+from crossing.scenario.language import QUESTIONS
+from crossing.site import Site
+from crossing.site.devices import APPROACHES, GROUPS, devices
+from crossing.site.model import M_S_PER_MPH
+
+FEWEST_MOVES, MOST_MOVES = 6, 36
+# The simulator has an event for every gust, so wind is never left to blow for hours.
+_ALWAYS_BRIEF = ("wind",)
+_ANY_SITES_COMMANDS = (
+    *(f"press {button}" for button in ("lower", "raise", "stop", "crossing-clear", "acknowledge")),
+    *(f"{verb}{way}" for verb in ("press plunger-", "route set ", "authorise ") for way in APPROACHES),
+    "mode manual",
+    "local lower",
+    "local raise",
+    "daylight on",
+    "daylight off",
+    *QUESTIONS,
+)
+
+
+def possible_faults(site: Site) -> list[tuple[str, str]]:
+    """Each kind of device that the site has, with each way in which it can fail."""
+    return [(kind, fault) for kind in EQUIPMENT if devices(site).of(kind) for fault in EQUIPMENT[kind].FAULTS]
+
+
+def possible_phases(site: Site) -> list[Phase]:
+    """The phases in which the crossing can stand once it has started."""
+    has = {
+        Phase.START: False,
+        Phase.PICTURE: site.equipment.proving == "cctv",
+        Phase.OFFSIDE: site.equipment.barriers == 4,
+        Phase.RELEASE: site.rules.obstacle_release,
+    }
+    return [phase for phase in Phase if has.get(phase, True)]
+
+
+class Episode:
+    def __init__(self, trial: Trial, random: Random) -> None:
+        self._trial, self._random, self._site = trial, random, trial.site
+        self._faults = random.choices(possible_faults(self._site), k=random.choice((1, 2, 3, 8)))
+        self._phases = possible_phases(self._site)
+        optional = {
+            self._fault: 6,
+            self._repair: 2,
+            self._button: 4,
+            self._route: 2,
+            self._mode: 2,
+            self._hand: 1,
+            self._obstruction: 3 if self._site.equipment.proving == "detector" else 1,
+            self._reset: 1,
+            self._power_cut: 0.4,
+            self._staffing: 0.5,
+            self._anything: 1,
+        }
+        self._moves: dict[Callable[[], None], float] = {self._train: 2, self._close: 2} | {
+            move: weight for move, weight in optional.items() if random.random() < 0.6
+        }
+
+    def play(self) -> None:
+        random = self._random
+        if random.random() < 0.5:
+            self._try("signaller on")
+        for _ in range(random.randint(FEWEST_MOVES, MOST_MOVES)):
+            random.choices(list(self._moves), list(self._moves.values()))[0]()
+            self._pause()
+        self._lull()
+
+    def _try(self, *commands: str) -> None:
+        self._trial.do(*(f"try {command}" for command in commands))
+
+    def _one(self, *choices: str) -> str:
+        return self._random.choice(choices)
+
+    def _seconds(self) -> float:
+        """Often just short of one of the site's own times, on it, or just over."""
+        random, chosen = self._random, self._site.settings
+        if random.random() < 0.6:
+            return round(0.1 * 1000 ** random.random(), 1)
+        times_s = (
+            chosen.contact_grace_s,
+            chosen.silence_s,
+            chosen.amber_s,
+            chosen.red_before_descent_s,
+            chosen.descent_s,
+            chosen.rise_timeout_s or chosen.rise_s,
+            chosen.slow_s,
+            chosen.release_s,
+        )
+        return max(0.0, random.choice(times_s) + random.choice((-0.1, 0, 0.1)))
+
+    def _pause(self) -> None:
+        trial, random = self._trial, self._random
+        patience_s = self._site.settings.release_s
+        match random.choices(("none", "time", "phase", "change"), (1, 3, 4, 3))[0]:
+            case "time":
+                trial.wait(self._seconds())
+            case "phase":
+                wanted, began = random.choice(self._phases), trial.phase
+                trial.wait(
+                    patience_s, lambda: trial.phase is not began and trial.phase in (wanted, Phase.OPEN)
+                )
+                trial.wait(random.choice((0, 0.1, round(random.uniform(0, 4), 1))))
+            case "change":
+                enough = trial.changes + random.randint(1, 12)
+                trial.wait(patience_s, lambda: trial.changes >= enough)
+                trial.wait(random.choice((0, 0, 0.1, 1)))
+
+    def _lull(self) -> None:
+        """Leave things as they are, for long enough that every time-out would run; or the battery, rarely."""
+        random, chosen = self._random, self._site.settings
+        self._try("traffic 0")
+        if random.random() < 0.01:
+            self._try("fault add power mains-failed")
+            self._trial.wait(max(0.0, chosen.battery_h * 3600 - self._seconds()))
+            self._train()
+        self._trial.wait(random.choice((0, random.randint(1, 3600), random.randint(1, 3600))))
+
+    def _train(self) -> None:
+        random, way = self._random, self._one(*APPROACHES)
+        line_mph = self._site.approaches[way].fastest_m_s / M_S_PER_MPH
+        options = (
+            (0.2, "class=freight"),
+            (0.2, f"speed={max(1, int(line_mph * random.uniform(0.15, 1)))}"),
+            (0.2, f"length={self._one('5', '20', '250', '700')}"),
+            (0.1, f"stand-on-road={self._seconds():g}"),
+            (0.5 if self._site.approaches[way].outer_m else 0.02, "from=outer"),
+            (0.12, "overrun"),
+        )
+        self._try(" ".join(["train", way, *(text for chance, text in options if random.random() < chance)]))
+
+    def _close(self) -> None:
+        """What a careful person would do next, so that episodes get as far as a cleared signal."""
+        trial, has = self._trial, self._site.equipment
+        if trial.states["mode"] == "local":
+            self._try("local raise" if trial.phase is Phase.DOWN else "local lower")
+        elif has.protection != "signals":
+            self._train()
+        elif trial.phase is Phase.DOWN and "crossing-clear" in has.buttons:
+            self._try(f"route set {self._one(*APPROACHES)}", "press crossing-clear")
+        else:
+            self._try(f"route set {self._one(*APPROACHES)}", "press lower")
+
+    def _target(self, kind: str) -> str:
+        if f"{kind}s" in GROUPS and self._random.random() < 0.15:
+            return f"{kind}s"
+        return self._one(*devices(self._site).of(kind))
+
+    def _fault(self) -> None:
+        kind, fault = self._random.choice(self._faults)
+        brief = fault in _ALWAYS_BRIEF or self._random.random() < 0.6
+        self._try(f"fault add {self._target(kind)} {fault}" + f" for={self._seconds():g}" * brief)
+
+    def _repair(self) -> None:
+        kind, fault = self._random.choice(self._faults)
+        target = self._target(kind)
+        self._try(f"fault clear {self._one('all', target, f'{target} {fault}')}")
+
+    def _power_cut(self) -> None:
+        self._try("fault add power battery-failed", f"fault add power mains-failed for={self._seconds():g}")
+
+    def _button(self) -> None:
+        has = self._site.equipment
+        if self._trial.states["mode"] == "local":
+            self._try(f"local {self._one('lower', 'raise')}")
+        else:
+            plungers = [f"plunger-{way}" for way in APPROACHES if has.plungers]
+            self._try(f"press {self._one(*has.buttons, *plungers, 'acknowledge')}")
+
+    def _route(self) -> None:
+        self._try(f"{self._one('route set', 'route cancel', 'authorise')} {self._one(*APPROACHES)}")
+
+    def _mode(self) -> None:
+        self._try(f"mode {self._one('auto', 'auto', 'manual', 'local')}")
+
+    def _hand(self) -> None:
+        self._try(f"hand {self._one('raise', 'release')} {self._one(self._target('barrier'), 'barriers')}")
+
+    def _obstruction(self) -> None:
+        clear = self._trial.states["road"] == "clear"
+        self._try(f"obstruct {self._one('vehicle', 'pedestrian')}" if clear else "unobstruct")
+
+    def _reset(self) -> None:
+        self._try("reset")
+
+    def _staffing(self) -> None:
+        self._try(self._one("signaller on", "signaller off", "traffic 0", "traffic 12", "traffic 40"))
+
+    def _anything(self) -> None:
+        self._try(self._one(*_ANY_SITES_COMMANDS))

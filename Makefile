@@ -3,7 +3,7 @@ VENV ?= .venv
 SITE ?= yapton
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint docs bench
 
 demo: $(VENV)/.installed
 	@echo "From a second terminal, try: $(BIN)/crossing ctl status"
@@ -18,7 +18,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.installed-bench
+docs: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.docs.generated
+
+bench: $(VENV)/.installed-dev $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks
 
 $(BIN)/pip:

@@ -1,4 +1,4 @@
-"""From a report sent to the demand received, across processes: quiet, and with the supervisor hard pressed."""
+"""From a report sent to the demand received, across processes: quiet, and under load."""
 
 import multiprocessing
 import selectors

@@ -50,7 +50,8 @@ def _sumo_files(folder, programs, trains):
     build = [programs / "netconvert", "-n", nodes, "-e", edges, "-o", net, "--xml-validation", "never"]
     subprocess.run(build, check=True, capture_output=True)
     services = [
-        f'<vehicle id="{n}" type="train" route="{train["device"]}" depart="{train["t"]:.0f}" departSpeed="max"/>'
+        f'<vehicle id="{n}" type="train" route="{train["device"]}" '
+        f'depart="{train["t"]:.0f}" departSpeed="max"/>'
         for n, train in enumerate(trains)
     ]
     routes.write_text(

@@ -57,10 +57,8 @@ def soak(minutes):
                 time.sleep(0.3)
             time.sleep(3)
             sizes = ", ".join(f"{memory_mb(pid):.0f} MB {descriptors(pid)} fds" for pid in pids(daemon))
-            print(
-                f"minute {minute}, {daemon.metric('crossing_trains_total'):.0f} trains, {dict(done)}: {sizes}",
-                flush=True,
-            )
+            done["trains"] = int(daemon.metric("crossing_trains_total"))
+            print(f"minute {minute}, {dict(done)}: {sizes}", flush=True)
         daemon.stop()
         verdicts = {name: audit(load_site(name), daemon.state) for name in shipped.sites()}
         if keep := os.environ.get("KEEP"):

@@ -138,6 +138,27 @@ groups:
         annotations:
           summary: "Prometheus has no crossing daemon to scrape"
 
+      - alert: CrossingDaemonRestarted
+        expr: changes(process_start_time_seconds{job="crossing"}[15m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }}: the daemon has started again"
+
+      - alert: CrossingRemoteIoDown
+        expr: crossing_io_link_up == 0
+        for: 10s
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.site }}: the remote I/O does not answer"
+
+      - alert: CrossingRemoteIoUnsteady
+        expr: |
+          sum without (kind) (increase(crossing_io_errors_total[15m])) > 0
+          and crossing_io_link_up == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.site }}: the link to the remote I/O has failed and come back"
+
       - alert: CrossingWorkerRestarted
         expr: increase(crossing_worker_restarts_total[15m]) > 0
         labels: {severity: warning}

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import socket
 import subprocess
 import urllib.parse
 import urllib.request
@@ -88,9 +89,9 @@ def test_every_alarm_has_an_alert_and_every_alert_a_case_each_way():
 
 def test_the_rules_and_the_page_name_the_daemons_own_metrics(first_scrape):
     names = set(re.findall(r"# TYPE (\w+)", first_scrape))
-    assert set(re.findall(r"(crossing_\w+?)(?:_bucket|_sum|_count)?\b", RULES)) <= names
+    assert set(re.findall(r"((?:crossing|process)_\w+?)(?:_bucket|_sum|_count)?\b", RULES)) <= names
     page = (ROOT / "docs/monitoring.md").read_text()
-    assert set(re.findall(r"(?m)^\| `(crossing_\w+)`", page)) == names
+    assert set(re.findall(r"`((?:crossing|process)_\w+)`", page)) == names
     assert set(re.findall(r"(?m)^\| `(Crossing\w+)`", page)) == set(ALERTS)
 
 
@@ -144,11 +145,11 @@ def test_an_overrun_is_counted():
 
 
 @contextmanager
-def prometheus(daemon, folder):
-    """With the shipped files, but quicker and on this daemon's port. Gives a function that runs a query."""
+def prometheus(folder, *daemons):
+    """With the shipped files, but quicker and on these daemons' ports. Gives a function that runs a query."""
     shipped = (FOLDER / "prometheus.yml").read_text()
-    target = urllib.parse.urlsplit(daemon.url).netloc
-    ours, targets = re.subn(r"targets: \[.*\]", f'targets: ["{target}"]', shipped.replace(": 5s", ": 500ms"))
+    addresses = json.dumps([urllib.parse.urlsplit(daemon.url).netloc for daemon in daemons])
+    ours, targets = re.subn(r"targets: \[.*\]", f"targets: {addresses}", shipped.replace(": 5s", ": 500ms"))
     assert targets == 1
     (folder / "prometheus.yml").write_text(ours)
     shutil.copy(FOLDER / "rules.yml", folder)
@@ -173,21 +174,31 @@ def prometheus(daemon, folder):
             process.kill()
 
 
+@pytest.fixture
+def cut_off():
+    """A daemon whose remote I/O refuses it."""
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with Daemon("yapton", "--io", f"modbus://127.0.0.1:{deaf.getsockname()[1]}") as daemon:
+            yield daemon
+
+
 @needs("prometheus")
-def test_prometheus_sees_a_fault_and_answers_every_query_of_the_dashboard(tmp_path):
-    with Daemon("lodge-farm", speed=20) as daemon, prometheus(daemon, tmp_path) as query:
-        eventually(lambda: query('up{job="crossing"} == 1'), "the first scrape")
-        assert query('ALERTS{alertstate="firing"}') == []
+def test_prometheus_sees_a_fault_and_answers_every_query_of_the_dashboard(cut_off, tmp_path):
+    with Daemon("lodge-farm", speed=20) as daemon, prometheus(tmp_path, daemon, cut_off) as query:
+        eventually(lambda: len(query('up{job="crossing"} == 1')) == 2, "the first scrapes")
+        assert query('ALERTS{site="lodge-farm"}') == []
         daemon.do("train up", "fault add power mains-failed")
         (alert,) = eventually(lambda: query('ALERTS{alertname="CrossingMainsFailed", alertstate="firing"}'))
         assert alert["metric"]["site"] == "lodge-farm"
-        assert query('ALERTS{alertname="CrossingFaultLeftInjected", alertstate="pending"}')
+        eventually(lambda: query('ALERTS{alertname="CrossingFaultLeftInjected", alertstate="pending"}'))
+        eventually(lambda: query('ALERTS{alertname="CrossingRemoteIoDown", site="yapton"}'))
 
         sites = DASHBOARD["templating"]["list"][1]["query"]
         metric, label = re.fullmatch(r"label_values\((\w+), (\w+)\)", sites).groups()
-        (site,) = (row["metric"][label] for row in query(metric))
+        every_site = "|".join(row["metric"][label] for row in query(metric))
         for target in (target for panel in DASHBOARD["panels"] for target in panel["targets"]):
-            expression = target["expr"].replace("$site", site).replace("$__range", "3h")
+            expression = target["expr"].replace("$site", every_site).replace("$__range", "3h")
             rows = eventually(lambda expression=expression: query(expression), expression)
             assert set(re.findall(r"{{(\w+)}}", target["legendFormat"])) <= rows[0]["metric"].keys()
 

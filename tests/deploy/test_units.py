@@ -1,6 +1,7 @@
 """The systemd units: as systemd judges them, and against what a daemon started by them really does."""
 
 import grp
+import json
 import os
 import re
 import shlex
@@ -8,12 +9,13 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
 from crossing import sockets
-from tests.support import PATIENCE_S, ROOT, Daemon, crossing, eventually, needs
+from tests.support import CROSSING, PATIENCE_S, ROOT, Daemon, crossing, eventually, needs
 
 FOLDER = ROOT / "deploy/systemd"
 UNITS = PLAIN, TEMPLATE = ("crossing.service", "crossing@.service")
@@ -133,15 +135,32 @@ def allowed_calls():
     return allowed
 
 
+@pytest.fixture(params=["simulated", "remote"])
+def equipment(request):
+    """Flags for the daemon. The remote I/O goes by name, so that the resolver is used too."""
+    if request.param == "simulated":
+        yield "--demo --speed 20"
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        words = [*CROSSING, "trackside", "lodge-farm", "--listen", "127.0.0.1:0", "--socket", f"{folder}/s"]
+        with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as rig:
+            try:
+                ready = next(line for line in map(json.loads, rig.stderr) if line["event"] == "ready")
+                yield "--io " + ready["url"].replace("127.0.0.1", "localhost")
+            finally:
+                rig.kill()
+
+
 @needs("strace")
 @needs("systemd-analyze")
-def test_the_sandbox_allows_what_the_daemon_does(tmp_path):
+def test_the_sandbox_allows_what_the_daemon_does(equipment, tmp_path):
     # With -D the daemon keeps the process that we started, and so gets our signal.
     strace = (shutil.which("strace"), "-D", "-f", "-o", tmp_path / "trace")
-    with Service(TEMPLATE, "lodge-farm", "OPTIONS=--listen 127.0.0.1:0 --speed 20\n", strace) as service:
-        service.do("train up", "fault add power mains-failed", "why", "help")
-        eventually(lambda: service.metric("crossing_trains_total"))
-        service.get("status.json")
+    with Service(TEMPLATE, "lodge-farm", f"OPTIONS=--listen 127.0.0.1:0 {equipment}\n", strace) as service:
+        eventually(lambda: service.status().get("io", {"up": True})["up"], "any remote I/O to answer")
+        service.do("mode local", "why", "help", "panel")
+        for route in ("", "metrics", "status.json"):
+            service.get(route)
         os.kill(service.status()["pids"]["field"], signal.SIGKILL)
         eventually(lambda: service.logged("worker lost") and service.status()["healthy"])
         assert service.stop() == 0
@@ -160,4 +179,4 @@ def test_the_sandbox_allows_what_the_daemon_does(tmp_path):
 
     # ProtectSystem.
     written = set(re.findall(r'open\w*\([^"\n]*"([^"]+)", O_(?:WRONLY|RDWR)', trace)) - {os.devnull}
-    assert {Path(path).parent for path in written} == {service.state / "lodge-farm"}
+    assert {Path(path).parent for path in written} == {service.state, service.state / "lodge-farm"}

@@ -27,6 +27,44 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'process_start_time_seconds{job="crossing", instance="a"}', values: 5 50x19}
+      - {series: 'process_start_time_seconds{job="other", instance="b"}', values: 5 50x19}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: CrossingDaemonRestarted, exp_alerts: []}
+      - eval_time: 1m
+        alertname: CrossingDaemonRestarted
+        exp_alerts:
+          - exp_labels: {severity: warning, job: crossing, instance: a}
+            exp_annotations: {summary: "a: the daemon has started again"}
+      - {eval_time: 20m, alertname: CrossingDaemonRestarted, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
+      - {series: 'crossing_io_link_up{site="a"}', values: 1 0 0 1}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: CrossingRemoteIoDown, exp_alerts: []}
+      - eval_time: 2m
+        alertname: CrossingRemoteIoDown
+        exp_alerts:
+          - exp_labels: {severity: critical, site: a}
+            exp_annotations: {summary: "a: the remote I/O does not answer"}
+      - {eval_time: 3m, alertname: CrossingRemoteIoDown, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
+      - {series: 'crossing_io_errors_total{site="a", kind="timeout"}', values: 0 3x19}
+      - {series: 'crossing_io_link_up{site="a"}', values: 1 0 1x18}
+    alert_rule_test:
+      - {eval_time: 1m, alertname: CrossingRemoteIoUnsteady, exp_alerts: []}
+      - eval_time: 2m
+        alertname: CrossingRemoteIoUnsteady
+        exp_alerts:
+          - exp_labels: {severity: warning, site: a}
+            exp_annotations: {summary: "a: the link to the remote I/O has failed and come back"}
+      - {eval_time: 20m, alertname: CrossingRemoteIoUnsteady, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
       - {series: 'crossing_worker_restarts_total{site="a", role="field"}', values: 0 1x19}
     alert_rule_test:
       - {eval_time: 0m, alertname: CrossingWorkerRestarted, exp_alerts: []}

@@ -35,6 +35,8 @@ def status_line(status: dict[str, Any]) -> str:
         parts = [f"{len(sites)} sites, {closed} closed to the road"]
     if not all(site["healthy"] for site in status["sites"].values()):
         parts.append("a worker is lost")
+    if any(site.get("io", {}).get("cause") for site in status["sites"].values()):
+        parts.append("the remote I/O is down")
     alarms = [
         f"{device.removeprefix('alarm-')} at {name}"
         for name, states in sites.items()

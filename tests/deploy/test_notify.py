@@ -97,6 +97,14 @@ def test_it_is_not_ready_until_every_site_is_proved():
             assert manager.next() == {"READY": "1", "STATUS": "2 sites, 0 closed to the road; no alarms"}
 
 
+def test_lost_remote_io_is_reported_but_is_no_cause_for_a_restart():
+    with managing() as manager, socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with Daemon("yapton", "--io", f"modbus://127.0.0.1:{deaf.getsockname()[1]}", env=manager.env):
+            assert "the remote I/O is down" in manager.until("READY")[-1]["STATUS"]
+            manager.until("WATCHDOG")
+
+
 @pytest.mark.parametrize("role", ["interlocking", "field"])
 def test_the_watchdog_goes_unfed_from_a_workers_hanging_until_it_is_replaced(role):
     with managing() as manager, Daemon("yapton", env=manager.env) as daemon:

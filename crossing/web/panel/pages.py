@@ -36,6 +36,7 @@ class Pages:
             lstrip_blocks=True,
         )
         self._templates.filters["label"] = lambda name: name.replace("-", " ").capitalize()
+        self._templates.policies["json.dumps_kwargs"] = {"sort_keys": False}
         self._templates.globals |= {
             "edition": self.edition,
             "sites": list(crossings.sites.values()),

@@ -14,7 +14,8 @@ from crossing.site.devices import APPROACHES, devices, facing
 KERB = 60
 LINE_Y = 36
 FIRST_ROW_Y, ROW = 122, 50
-_MARGIN = 8
+# Of the width, at each end: room to see a train as it strikes in.
+_MARGIN = 0.04
 # Sections differ too much in length to share a scale, so each kind has a share of the room.
 _SHARES = {"outer": 2.5, "approach": 6, "inner": 4, "exit": 4}
 # Each post's corner, as the signs of x and y.
@@ -83,7 +84,7 @@ def plan(site: Site, width: int) -> Plan:
         width,
         top=min(rows_y) - ROW * 0.7,
         bottom=max(rows_y) + ROW * 0.7,
-        lines=tuple(_line(site, way, width / 2 - _MARGIN - KERB) for way in APPROACHES),
+        lines=tuple(_line(site, way, width * (0.5 - _MARGIN) - KERB) for way in APPROACHES),
         fixtures=fixtures,
         boom=2 * KERB + 8 if whole_road else KERB + 7,
     )

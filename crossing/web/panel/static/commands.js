@@ -1,8 +1,9 @@
 // Sends what the buttons and forms ask for, and shows the answer beside them.
 
-import { all, clause, make, one } from "./dom.js";
+import { all, make, one } from "./dom.js";
 import { linkState } from "./stream.js";
 import { keepToken, token } from "./token.js";
+import { clause, timeOfDay } from "./words.js";
 
 const ANSWER_WITHIN_MS = 8000;
 const ACCEPTED_FOR_MS = 2000;
@@ -39,7 +40,7 @@ async function send(command, control) {
   for (const each of all("[data-outcome]")) delete each.dataset.outcome;
   control.dataset.outcome = reply.ok ? "accepted" : "refused";
   if (!reply.ok) {
-    const verdict = make("b", "", `${reply.verdict ?? "Refused"}: `);
+    const verdict = make("b", "", `${reply.verdict ?? "Refused"} at ${timeOfDay(new Date())}: `);
     answer.append(make("span", "refusal", verdict, reply.reason, ...clause(reply.clause)));
     return;
   }

@@ -47,6 +47,8 @@ export function drawDevices(latest) {
     mark(plan, "data-boom-lamps", frame.devices["boom-lamps"]);
     mark(plan, "data-daylight", frame.devices.daylight);
   }
+  // Lamps that began to flash in different frames would be out of step.
+  for (const flashing of document.getAnimations()) flashing.startTime = 0;
   cancelAnimationFrame(request);
   move();
 }

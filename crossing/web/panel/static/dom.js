@@ -27,9 +27,3 @@ export function fill(list, items, render) {
   filledWith.set(list, key);
   list.replaceChildren(...items.flatMap(render));
 }
-
-export const clause = (number) => (number ? [" ", make("span", "clause", `paragraph ${number}`)] : []);
-export const badge = ([tone, words]) => make("li", tone, words);
-export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-export const alarmName = (device) => device.replace("alarm-", "").replaceAll("-", " ");
-export const modeBadge = (mode) => (mode === "local" ? ["caution", "Local control"] : ["", `Mode: ${mode}`]);

@@ -1,6 +1,7 @@
-import { alarmName, all, badge, counted, fill, mark, modeBadge, one, say } from "./dom.js";
+import { all, fill, mark, one, say } from "./dom.js";
 import { follow } from "./stream.js";
 import "./token.js";
+import { alarmName, badge, counted, modeBadge } from "./words.js";
 
 const cards = all(".site");
 

@@ -2,8 +2,9 @@
 
 import "./commands.js";
 import { drawDevices } from "./devices.js";
-import { alarmName, all, badge, clause, counted, fill, make, mark, modeBadge, one, say } from "./dom.js";
+import { all, fill, make, mark, one, say } from "./dom.js";
 import { follow } from "./stream.js";
+import { alarmName, badge, clause, counted, modeBadge, timeOfDay } from "./words.js";
 
 const COUNTDOWNS = {
   "lock-up": "Up line approach locked",
@@ -13,7 +14,7 @@ const COUNTDOWNS = {
 };
 const title = document.title;
 
-function drawHeadline({ road, devices, details, faults, speed }, alarms, locks) {
+function drawHeadline({ road, devices, details, faults, speed }, alarms) {
   mark(one(".picture"), "data-road", road.state);
   say(one("#road"), road.words);
   const badges = [
@@ -21,7 +22,6 @@ function drawHeadline({ road, devices, details, faults, speed }, alarms, locks) 
     devices.buzzer === "sounding" && ["danger", "Buzzer sounding"],
     devices.road === "obstructed" && ["caution", `Obstructed: ${details.road?.by ?? "something"}`],
     faults.length && ["caution", counted(faults.length, "fault")],
-    ...locks.map(([timer, leftS]) => ["caution", `${COUNTDOWNS[timer]}: ${leftS} s`]),
     speed !== 1 && ["", `Clock ×${speed}`],
     modeBadge(devices.mode ?? "unknown"),
   ];
@@ -36,7 +36,8 @@ function drawControls({ devices, routes }, locks) {
     mark(route, "data-state", set ? "on" : "off");
     say(one("span", route), { true: "route set", false: "no route" }[set] ?? "unknown");
   }
-  fill(one("#locks"), locks, ([timer, leftS, number]) =>
+  const countdowns = locks.map((row) => [row.timer, Math.ceil(row.left_s), row.clause]);
+  fill(one("#locks"), countdowns, ([timer, leftS, number]) =>
     make("li", "", make("span", "", COUNTDOWNS[timer], ...clause(number)), make("b", "", `${leftS} s`)),
   );
 }
@@ -73,7 +74,7 @@ function drawFaults({ faults }) {
 
 function drawEvents({ events }) {
   fill(one("#events"), events, ({ time, text, tone }) => {
-    const row = make("li", "", make("time", "", new Date(time).toLocaleTimeString("en-GB")), make("span", "", text));
+    const row = make("li", "", make("time", "", timeOfDay(new Date(time))), make("span", "", text));
     row.dataset.tone = tone;
     return row;
   });
@@ -84,9 +85,9 @@ follow(`events?site=${encodeURIComponent(one("main").dataset.site)}`, (frame) =>
     .filter(([name, state]) => name.startsWith("alarm-") && state === "on")
     .map(([name]) => [name, frame.details[name] ?? {}]);
   const timed = (frame.why ?? []).filter((row) => row.timer in COUNTDOWNS);
-  const locks = [...new Map(timed.map((row) => [row.timer, [row.timer, Math.ceil(row.left_s), row.clause]])).values()];
+  const locks = [...new Map(timed.map((row) => [row.timer, row])).values()];
   drawDevices(frame);
-  drawHeadline(frame, alarms, locks);
+  drawHeadline(frame, alarms);
   drawControls(frame, locks);
   drawAlarms(frame, alarms);
   drawWhy(frame);

@@ -1,6 +1,7 @@
 // Follows the daemon's frames, and greys the page whenever they cannot be trusted to be fresh.
 
 import { mark, one, say } from "./dom.js";
+import { timeOfDay } from "./words.js";
 
 const STALE_MS = 2000;
 const LATE_MS = 800;
@@ -26,7 +27,7 @@ export function follow(url, draw) {
 
   function lose() {
     source?.close();
-    const since = lastSeen ? ` since ${lastSeen.toLocaleTimeString("en-GB")}` : "";
+    const since = lastSeen ? ` since ${timeOfDay(lastSeen)}` : "";
     show("stale", `NOT LIVE: no word from the daemon${since}. Reconnecting…`);
     after(RETRY_MS, connect);
   }

@@ -71,19 +71,30 @@ class Road:
             if not s.lately("rise from lowered", 1.0) and "lowered" in map(s.before, self.starting_up):
                 self.rise_at, self.rises = s.now, self.rises + 1
                 s.end("rise from lowered")
+        elif any(map(self._twitched, s.became("barrier", "lowered"))):
+            s.end("rise")
         lowered = s.all_are("barrier", "lowered")
-        if self.lowered and not lowered:
-            self._lifted_at = s.now
+        # The last boom may come down, and one be lifted, within one instant.
+        touched_down = all(s.last(f"{barrier} lowered") >= s.now for barrier in s.of["barrier"])
         # A boom that is off its contact for less than the grace time never ceased to be proved.
         lapsed = s.now - self._lifted_at > s.site.settings.contact_grace_s + s.slack_s
-        if lowered and not self.lowered and lapsed:
+        if touched_down and not self.lowered and lapsed:
             self.lowered_at = s.now if s.changed else NEVER
+        if (self.lowered or touched_down) and not lowered:
+            self._lifted_at = s.now
+            s.end("all lowered")
         self.lowered = lowered
         s.keep("all lowered", lowered)
         if not s.those("barrier", "lowering", "lowered", "rising", "stopped"):
             self.left_raised_at = None
         elif self.left_raised_at is None or all(s.last(f"{b} raised") >= s.now for b in s.of["barrier"]):
             self.left_raised_at = s.now if s.changed else NEVER
+
+    def _twitched(self, barrier: str) -> bool:
+        """Its machine started it up, and it was stopped or sent back within the same instant."""
+        s = self._s
+        set_off = s.before(barrier) == "lowered" and s.last(f"{barrier} rising") == s.now
+        return set_off and not s.lately(f"{barrier} lifted by hand")
 
     def _note_movement(self, barrier: str) -> None:
         s = self._s

@@ -123,7 +123,7 @@ def road_open_time(s: Scene) -> Findings:
             continue
         if road.rise_at == s.now and line.strikes_in is not None and s.settled(line.appeared):
             open_s = max(0.0, line.strikes_in - s.now)
-        elif road.amber_at == s.now:
+        elif road.amber_at == s.now and (line.strikes_in or s.now) <= s.now + s.slack_s:
             open_s = s.now - road.rise_at
         else:
             continue

@@ -4,6 +4,7 @@ Each episode leaves out some kinds of move and dwells on a few faults. That take
 mixture would, in which something is always broken and no signal ever clears.
 """
 
+import math
 from collections.abc import Callable
 from random import Random
 
@@ -16,6 +17,7 @@ from crossing.site.devices import APPROACHES, GROUPS, devices
 from crossing.site.model import M_S_PER_MPH
 
 FEWEST_MOVES, MOST_MOVES = 6, 36
+LONGEST_LULL_S = 7200
 # The simulator has an event for every gust, so wind is never left to blow for hours.
 _ALWAYS_BRIEF = ("wind",)
 _ANY_SITES_COMMANDS = (
@@ -49,7 +51,10 @@ def possible_phases(site: Site) -> list[Phase]:
 class Episode:
     def __init__(self, trial: Trial, random: Random) -> None:
         self._trial, self._random, self._site = trial, random, trial.site
-        self._faults = random.choices(possible_faults(self._site), k=random.choice((1, 2, 3, 8)))
+        faults = possible_faults(self._site)
+        # What a track's fault does depends most on where the trains are, so it needs the most tries.
+        weights = [3 if kind == "track" else 1 for kind, _ in faults]
+        self._faults = random.choices(faults, weights, k=random.choice((1, 2, 3, 8)))
         self._phases = possible_phases(self._site)
         optional = {
             self._fault: 6,
@@ -87,7 +92,7 @@ class Episode:
         """Often just short of one of the site's own times, on it, or just over."""
         random, chosen = self._random, self._site.settings
         if random.random() < 0.6:
-            return round(0.1 * 1000 ** random.random(), 1)
+            return round(0.1 * math.pow(1000, random.random()), 1)
         times_s = (
             chosen.contact_grace_s,
             chosen.silence_s,
@@ -103,7 +108,7 @@ class Episode:
     def _pause(self) -> None:
         trial, random = self._trial, self._random
         patience_s = self._site.settings.release_s
-        match random.choices(("none", "time", "phase", "change"), (1, 3, 4, 3))[0]:
+        match random.choices(("none", "time", "phase", "change"), (2, 3, 4, 3))[0]:
             case "time":
                 trial.wait(self._seconds())
             case "phase":
@@ -125,7 +130,7 @@ class Episode:
             self._try("fault add power mains-failed")
             self._trial.wait(max(0.0, chosen.battery_h * 3600 - self._seconds()))
             self._train()
-        self._trial.wait(random.choice((0, random.randint(1, 3600), random.randint(1, 3600))))
+        self._trial.wait(random.randint(1, LONGEST_LULL_S) if random.random() < 0.7 else 0)
 
     def _train(self) -> None:
         random, way = self._random, self._one(*APPROACHES)

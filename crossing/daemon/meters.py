@@ -77,9 +77,9 @@ class Meters:
         if sections is None or (self._single_line and track != "track-up"):
             return
         before, self._on_island[track] = self._on_island.get(track), "island" in sections
-        if before != self._on_island[track] and (before is not None or "island" not in sections):
-            state = "on-road" if "island" in sections else "none"
-            self.count({"t": t_s, "device": track.replace("track", "train"), "state": state})
+        if before is False and self._on_island[track]:
+            for state in ("approaching", "on-road"):
+                self.count({"t": t_s, "device": track.replace("track", "train"), "state": state})
 
     def reacted(self, reactions_s: Iterable[float]) -> None:
         for reaction_s in reactions_s:

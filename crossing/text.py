@@ -15,6 +15,15 @@ _MARKS = (
 )
 
 
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Only the bytes that are not UTF-8, so that one pasted quotation mark spoils nothing else."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
+
+
 def wide_encoding(head: bytes) -> str | None:
     """The UTF-16 or UTF-32 encoding that a file's first bytes show, if they show one."""
     for mark, encoding in _MARKS:
@@ -31,11 +40,7 @@ def decode(data: bytes, source: str) -> str:
     if encoding := wide_encoding(data):
         text = data.decode(encoding, errors="replace")
     else:
-        data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = data.decode()
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
+        text = data.removeprefix(codecs.BOM_UTF8).decode(errors="windows-1252")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").replace("\xa0", " ")
     if (nul := text.find("\0")) >= 0:
         line = text.count("\n", 0, nul) + 1

@@ -34,7 +34,7 @@ class Signaller:
                 self._seen[message.device] = message.state
                 return self._think()
             case Request():
-                self._on_duty = message.command.target == "on"
+                self._change_duty(message.command.target == "on")
                 return accept(message) + self._think()
             case Expired(timer="retry"):
                 self._tried.clear()
@@ -44,6 +44,11 @@ class Signaller:
                 self._thinking = False
                 return self._act()
         return []
+
+    def _change_duty(self, on_duty: bool) -> None:
+        if on_duty != self._on_duty:
+            self._tried.clear()
+            self._on_duty, self._closed_the_road, self._retry_s = on_duty, False, FIRST_RETRY_S
 
     def _think(self) -> list[Effect]:
         if self._thinking or not self._on_duty:

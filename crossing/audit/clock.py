@@ -5,7 +5,9 @@ from datetime import datetime, timedelta
 from crossing.audit.states import ROUNDING_S, number
 from crossing.record.event import Event
 
-JITTER_S = 0.05  # of real time, so it grows with the daemon's speed
+JITTER_S = 0.05
+# A busy machine can keep a worker waiting this long in real time, which a fast clock magnifies.
+STALL_S = 0.25
 CONTACT_LAG_S = 0.25  # polling and debouncing, with remote I/O
 
 
@@ -32,7 +34,8 @@ class Clock:
                 self._speed_known = real_s > 5
 
     def slack_s(self, *, simulated: bool) -> float:
-        jitter_s = JITTER_S * self.speed + (0 if simulated else CONTACT_LAG_S) if self.live else 0
+        magnified_s = JITTER_S + STALL_S * max(0.0, self.speed - 1)
+        jitter_s = magnified_s + (0 if simulated else CONTACT_LAG_S) if self.live else 0
         return max(self._least_slack_s, jitter_s) + ROUNDING_S
 
     def time_of(self, t: float) -> str:

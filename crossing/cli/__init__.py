@@ -3,6 +3,7 @@
 Only the module that is asked for is imported, so that no command pays for another's libraries.
 """
 
+import io
 import os
 import sys
 
@@ -12,6 +13,8 @@ FINE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
             _dispatch(sys.argv[1:])

@@ -87,14 +87,13 @@ class LiveSite:
         return SiteBrief(self.site.name, self.site.text, kept.latches, field)
 
     def without(self, role: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
-        """A worker has gone: what is in force now that it would otherwise have shown."""
+        """A worker has gone, or is out of touch: what is in force now that it would otherwise have shown."""
         here = devices(self.site)
-        self.meters.restarts[role] += 1
         if self.io and role != INTERLOCKING:
             self.io.up = False
         if role == INTERLOCKING:
             self._kept = evolve(self._kept, buzzer=self.site.equipment.buzzer)
-            reason = "the interlocking worker is lost; the crossing restarts restrictive when it returns"
+            reason = "the interlocking is lost; the crossing restarts restrictive when it returns"
             yield "alarm-equipment", "on", {"reason": reason, "clause": ""}
             yield from ((name, "sounding", {}) for name in here.of("buzzer"))
             yield from ((name, "off", {}) for name in here.of("indication"))

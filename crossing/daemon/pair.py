@@ -3,8 +3,6 @@
 import socket
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
-from math import inf
-from operator import itemgetter
 from typing import Any
 
 import structlog
@@ -16,6 +14,7 @@ from crossing import assembly
 from crossing.daemon.channel import Frame
 from crossing.daemon.clock import Clock
 from crossing.daemon.live_site import LiveSite
+from crossing.daemon.merge import Merge
 from crossing.daemon.process import TICK_S, WorkerProcess
 from crossing.daemon.protocol import ROLES, Brief, Pulse, converter
 from crossing.modbus.health import SIMULATED_ONLY, LinkHealth
@@ -41,7 +40,7 @@ class Pair:
         self._link = 0
         self._linked = self._stopping = False
         self._lost: list[str] = []
-        self._unmerged: list[tuple[float, LiveSite, str, str, dict[str, Any]]] = []
+        self._merge = Merge(sites)
         self._replies: dict[int, Reply | None] = {}
         self._ids = count(1)
         self._news, self._work = trio.Event(), trio.Event()
@@ -61,8 +60,9 @@ class Pair:
                 await self._work.wait()
                 self._work = trio.Event()
                 await self._round()
-                if self._unmerged or self._work.is_set():
+                if self._merge.waiting or self._work.is_set():
                     await trio.sleep(GATHER_S)
+                    self._work.set()
 
     async def stop(self) -> None:
         """The interlocking goes first, so that the field falls safe and the record shows it."""
@@ -157,11 +157,15 @@ class Pair:
 
     def _note_loss(self, role: str, worker: WorkerProcess) -> None:
         self._linked = False
-        now_s = self._clock.now_s()
-        self._lose(role, worker.pulse.t_s if worker.hung and worker.pulse else now_s)
+        self._lose(role, worker.pulse.t_s if worker.hung and worker.pulse else self._clock.now_s())
+        self._speak_for(role)
         for live in self.sites.values():
+            live.meters.restarts[role] += 1
+
+    def _speak_for(self, role: str) -> None:
+        for live in () if self._stopping else self.sites.values():
             for device, state, detail in live.without(role):
-                self._show(live, now_s, device, state, detail)
+                self._show(live, self._clock.now_s(), device, state, detail)
 
     def _lose(self, role: str, since_s: float) -> None:
         if not (self._stopping or role in self._lost or (role == "link" and self._lost)):
@@ -174,7 +178,7 @@ class Pair:
             case ["show", site, t_s, device, state, detail]:
                 self._show(self.sites[site], t_s, device, state, detail)
                 return
-            case ["synced", _] if worker.pulse:
+            case ["synced", _] if worker.pulse and self.answering:
                 for name, reactions_s in worker.pulse.reactions_s.items():
                     self.sites[name].meters.reacted(reactions_s)
             case ["message", site, encoded]:
@@ -186,6 +190,8 @@ class Pair:
             case ["unlinked", self._link, since_s]:
                 self._linked = False
                 self._lose("link", since_s)
+                if worker is self.workers.get("field"):
+                    self._speak_for(INTERLOCKING)
             case ["io", site, t_s, kind, cause]:
                 self._hear_of_io(self.sites[site], t_s, kind, cause)
             case ["crashed", site, actor, said]:
@@ -199,15 +205,14 @@ class Pair:
             self._show(live, t_s, "worker", news, {"role": "link"})
 
     def _show(self, live: LiveSite, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
-        live.see(t_s, device, state, detail)
-        self._unmerged.append((t_s, live, device, state, detail))
+        self._merge.add(live, t_s, device, state, detail)
         self._work.set()
 
     async def _round(self) -> bool:
         """Take each worker's pulse, and record what is now known to be in order. Says if all is quiet."""
         async with self._one_round:
             pulses = await self._pulses()
-            self._merge(min((pulse.t_s for pulse in pulses), default=inf))
+            self._merge.record_until(min((pulse.t_s for pulse in pulses), default=self._clock.now_s()))
             for name, live in self.sites.items():
                 live.meters.depths = {
                     role: w.pulse.depths.get(name, 0) for role, w in self.workers.items() if w.pulse
@@ -242,16 +247,6 @@ class Pair:
                 await self._until(lambda: not any(worker.asked for worker in started))
         return [w.pulse for w in started if w.pulse and not w.asked and not w.channel.closed]
 
-    def _merge(self, until_s: float) -> None:
-        known = sorted((row for row in self._unmerged if row[0] <= until_s), key=itemgetter(0))
-        self._unmerged = [row for row in self._unmerged if row[0] > until_s]
-        for t_s, live, device, state, detail in known:
-            live.record(t_s, device, state, detail)
-        for live in self.sites.values():
-            live.recorded_until(min(until_s, self._clock.now_s()))
-        if self._unmerged:
-            self._work.set()
-
     def _link_up(self) -> None:
         if self._stopping:
             return
@@ -264,7 +259,7 @@ class Pair:
 
     def _restored(self) -> None:
         now_s = self._clock.now_s()
-        self._merge(inf)
+        self._merge.record_until(now_s)
         lost, self._lost = self._lost, []
         for live in self.sites.values():
             if not self.proved.is_set():

@@ -51,8 +51,13 @@ def on_single_line(
         departing = (
             near if crossing_over and "island" in near and near <= {"island", "inner"} else frozenset()
         )
-    beyond = {"exit"} if far is not None and "inner" in far else set()
-    return evolve(line, departing=departing), (near - departing) | beyond
+    seen = set(near - departing)
+    if far is not None and "inner" in far:
+        seen.add("exit")
+    # Both tracks cover the island, and a train has left it only when neither shows it there.
+    if far is not None and "island" in far and line.stage >= Stage.INSIDE:
+        seen.add("island")
+    return evolve(line, departing=departing), frozenset(seen)
 
 
 def _moved_outward(before: frozenset[str], now: frozenset[str]) -> bool:

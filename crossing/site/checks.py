@@ -23,6 +23,7 @@ class Problem:
 def problems(site: Site) -> Iterator[Problem]:
     yield from _outside_limits(site)
     yield from _lights(site)
+    yield from (Problem(key, "it is blank") for key in ("title", "order") if not getattr(site, key))
     yield from (Problem(key, cause, _WIRING_RESTS_ON) for key, cause in miswired(site))
     for senseless in (_timings(site), _protection(site), _closing(site), _failure_rules(site)):
         yield from (Problem(key, cause, tuple(others)) for wrong, key, cause, *others in senseless if wrong)

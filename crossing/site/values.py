@@ -50,7 +50,9 @@ def number(value: Any, low: float, high: float, *, whole: bool = False) -> float
 def text(value: Any) -> str:
     _expect(isinstance(value, str), "text in quotes", value)
     _expect(
-        len(value) <= MOST_TEXT and value.isprintable(), f"one line of up to {MOST_TEXT} characters", value
+        len(value) <= MOST_TEXT and value.replace("\u200d", "").isprintable(),
+        f"one line of up to {MOST_TEXT} characters",
+        value,
     )
     return str(value).strip()
 

@@ -19,7 +19,7 @@ def _sensible_slack(seconds: float) -> float:
 RecordArguments = Annotated[
     list[str],
     typer.Argument(
-        metavar="RECORD...",
+        metavar="RECORD",
         help="JSON Lines or CSV files, a journal's folder or the state directory; - is standard input.",
         show_default=False,
     ),

@@ -10,7 +10,7 @@ from crossing.cli.remote import act
 def command(
     words: Annotated[
         list[str],
-        typer.Argument(metavar="WORDS...", help="A command; 'help' lists them.", show_default=False),
+        typer.Argument(metavar="WORDS", help="A command; 'help' lists them.", show_default=False),
     ],
     socket: Annotated[
         str | None, typer.Option(metavar="PATH", help="The daemon's socket, if it is not in the usual place.")

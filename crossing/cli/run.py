@@ -27,7 +27,7 @@ def command(
     sites: Annotated[
         list[str],
         typer.Argument(
-            metavar="SITE...", help="Shipped sites' names, or paths of site files.", show_default=False
+            metavar="SITE", help="Shipped sites' names, or paths of site files.", show_default=False
         ),
     ],
     socket: Annotated[

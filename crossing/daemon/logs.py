@@ -109,9 +109,16 @@ def _as_json(with_priority: bool) -> Renderer:
 def _readable(paint: Paint) -> Renderer:
     def render(logger: Any, method: str, fields: EventDict) -> str:
         level, text = fields.pop("level"), fields.pop("event")
+        if fields.get("by") == "demo":
+            raise structlog.DropEvent  # the timeline has it, and there is no peer to name
         below = [fields.pop(key) for key in ("exception", "traceback") if key in fields]
         stamp = paint(fields.pop("timestamp")[11:19] + "Z", "dim")
-        details = paint(plain(" ".join(f"{key}={value}" for key, value in fields.items())), "dim")
+        details = paint(plain(" ".join(f"{key}={_spelt(value)}" for key, value in fields.items())), "dim")
         return "\n".join((f"{stamp}  {paint(text, _STYLES.get(level, ''))}  {details}".rstrip(), *below))
 
     return render
+
+
+def _spelt(value: object) -> str:
+    said = ",".join(value) if isinstance(value, list) else str(value)
+    return json.dumps(said, ensure_ascii=False) if " " in said else said

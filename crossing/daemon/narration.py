@@ -26,8 +26,14 @@ async def log_the_record(
     for live in () if timelines else sites:
         live.followers.add(_log)
     task_status.started()
-    while timelines:
-        await trio.sleep(0.25)
+    try:
+        while timelines:
+            waiting = [timeline.unwritten for timeline in timelines]
+            await trio.sleep(0.15)
+            for timeline, before in zip(timelines, waiting, strict=True):
+                if timeline.unwritten is before:
+                    timeline.flush()
+    finally:
         for timeline in timelines:
             timeline.flush()
 

@@ -87,7 +87,8 @@ def _of_equipment(now: Picture) -> Iterator[Alarm]:
         elif type(report) is LightReport and (report.amber_failed or report.reds_failed):
             yield Alarm("equipment", Cause("lamp-failed", report.device))
     if now.site.alarms.mains_failed and now.facts.power in ("standby", "dead"):
-        yield Alarm("mains-failed", Cause("mains-failed", now.facts.power))
+        left = "the battery" if now.facts.power == "standby" else "no power"
+        yield Alarm("mains-failed", Cause("mains-failed", left))
     if now.facts.reds_failed:
         yield from _of_reds(now.site, now.facts.reds_failed)
 

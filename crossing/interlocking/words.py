@@ -143,7 +143,7 @@ _ALARMS = {
     "device-failed": Words("{failed_part} has failed; it needs repair"),
     "lamp-failed": Words("a lamp of {it} has failed; it needs repair", ("equipment.lights",)),
     "mains-failed": Words(
-        "the main supply has failed, and power is {it}; restore it",
+        "the main supply has failed, leaving {it}; restore it",
         ("alarms.mains_failed", "limits.battery_h"),
     ),
     "reds-failed": Words(

@@ -17,6 +17,11 @@ class Timeline:
         self._here = from_names(())
         self._instant: list[Event] = []
 
+    @property
+    def unwritten(self) -> Event | None:
+        """The first line of an instant that may not be complete yet."""
+        return self._instant[0] if self._instant else None
+
     def add(self, event: Event) -> None:
         if self._instant and (
             event["t"] - self._instant[0]["t"] > self._together_s or event["device"] == "command"

@@ -1,0 +1,25 @@
+"""Every script and scenario file, on each of its sites, with its record audited."""
+
+import pytest
+
+from tests.orders.cases import HERE, read_cases, scripted
+from tests.orders.runner import play_case
+
+ROOT = HERE.parent.parent
+SCENARIOS = [case for path in sorted(ROOT.glob("tests/scenarios/**/*.scn")) for case in read_cases(path)]
+EXAMPLES = [case for path in sorted(ROOT.glob("configs/scenarios/*.scn")) for case in read_cases(path, "all")]
+
+
+def marked(case):
+    marks = [pytest.mark.order(case.site, *case.paragraphs)] if case.paragraphs else []
+    return pytest.param(case, marks=marks, id=f"{case.site}: {case.title}")
+
+
+@pytest.mark.parametrize("case", [marked(case) for case in scripted()])
+def test_script(case):
+    play_case(case)
+
+
+@pytest.mark.parametrize("case", [marked(case) for case in SCENARIOS + EXAMPLES])
+def test_scenario_file(case):
+    play_case(case)

@@ -14,13 +14,13 @@ from crossing.cli.app import SiteArgument
 
 def command(
     site: SiteArgument,
-    at_once: Annotated[
+    complications: Annotated[
         int,
         typer.Option(
             metavar="N",
             min=1,
             max=7,
-            help="The most complications at once, such as a fault, a second line in use or local control. "
+            help="The most complications together, such as a fault, a second line in use or local control. "
             "1 takes seconds, each step up about ten times as long, and 7 is no bound.",
         ),
     ] = 2,
@@ -37,7 +37,7 @@ def command(
     \b
     Examples:
       crossing verify yapton
-      crossing verify my-crossing.toml --at-once 1     a smaller bound, for CI
+      crossing verify my-crossing.toml --complications 1     a smaller bound, for CI
       crossing verify lissue --json
     """
     from crossing.assurance.verify import verify
@@ -45,7 +45,7 @@ def command(
 
     loaded = load_site(site)
     with _progress() as progress:
-        verdict = verify(loaded, at_once, max_states, progress)
+        verdict = verify(loaded, complications, max_states, progress)
     print(json.dumps(verdict.as_json()) if as_json else "\n".join(verdict.summary()))
     if verdict.result != "proved":
         raise typer.Exit(FAILED)
@@ -63,6 +63,6 @@ def _progress() -> Iterator[Callable[[int, int], None] | None]:
     columns = (SpinnerColumn(), "{task.description}", TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as display:
         task = display.add_task("starting", total=None)
-        yield lambda done, found: display.update(
-            task, description=f"{done:,} states explored, {found - done:,} waiting"
+        yield lambda done, waiting: display.update(
+            task, description=f"{done:,} states explored, {waiting:,} waiting"
         )

@@ -1,41 +1,46 @@
-"""The bound on a search: how many complications may stand at once.
+"""The bound on a search: how many kinds of complication one run of events may hold.
 
-It only chooses which states are walked, and judges nothing, so it is free to look at the core.
+Ordinary working is never bounded: trains and overruns on one line, routes, and the other buttons. A state
+that can also be reached with fewer complications is explored with those, so the count starts afresh whenever
+the crossing is back to normal. The bound only chooses states and judges nothing, so it may look at the core.
 """
 
-from crossing.assurance.verify.field import Fault, Field
-from crossing.assurance.verify.journey import AWAY, Zone
-from crossing.assurance.verify.witness import Witness
+from crossing.assurance.verify.field import Field
+from crossing.assurance.verify.journey import AWAY
+from crossing.assurance.verify.moves import Event, Kind
 from crossing.interlocking.state import Core
 
-COMPLICATIONS = (
-    "both lines in use",
-    "a fault, a hand on the booms or a late report",
-    "a lost train",
-    "manual or local mode, or a failure's hold",
-    "'stop' pressed",
-    "a restart or a lost link, until its lock ends",
-    "an obstruction",
-)
-_NOT_COMING = (Zone.AWAY, Zone.BEYOND)
-_HOLDING = (Fault.DEAD, Fault.REDS_FAILED)
-_OF_A_TRACK = (Fault.TRACK_LOST, Fault.TRACK_SILENT, Fault.TRACK_STUCK)
+# A set of complications is a bit mask. Further faults take two bits, and so count twice.
+BOTH_LINES, FAULT, TAKING_OVER, RESTART, OBSTRUCTION, FURTHER_FAULTS = 1, 2, 4, 8, 16, 96
+COMPLICATIONS = {
+    BOTH_LINES: "both lines in use or faulty at once",
+    FAULT: "a fault, a hand on the booms, a late report or a damaged store",
+    TAKING_OVER: "any use of 'stop' and of the modes",
+    RESTART: "any restarts and lost links",
+    OBSTRUCTION: "any obstructions",
+    FURTHER_FAULTS: "any further faults, which count as two",
+}
+NO_BOUND = sum(COMPLICATIONS).bit_count()
+
+_OF_KIND = {Kind.UNLINK: RESTART, Kind.RESTART: RESTART, Kind.DAMAGE: RESTART, Kind.OBSTRUCTION: OBSTRUCTION}
 
 
-def complications(core: Core, field: Field, witness: Witness) -> int:
-    """How many of COMPLICATIONS stand. What a fault leaves behind counts only once that fault has ended."""
-    in_use, lost, restarting = 0, False, not field.linked or "store" in core.holds
-    for line, place in zip(core.lines, field.trains, strict=True):
-        in_use += bool(place is not AWAY or line.route or line.plunger or line.stage)
-        lost = lost or line.lost or (line.stage > 0 and place.zone in _NOT_COMING)
-        restarting = restarting or line.in_doubt
-    held = bool(core.holds) and core.holds != {"store"} and field.fault not in _HOLDING
-    return (
-        (in_use > 1)
-        + bool(field.fault)
-        + (lost and field.linked and field.fault not in _OF_A_TRACK)
-        + (witness.mode != "auto" or held)
-        + (core.road.halt == "stop")
-        + restarting
-        + (field.obstructed or core.road.releases > 0)
-    )
+def after_event(spent: int, event: Event, core: Core) -> int:
+    """The complications so far, with any that this event is."""
+    if event.kind in (Kind.FAULT, Kind.DAMAGE):
+        spent |= FURTHER_FAULTS if spent & FAULT else FAULT
+    if event.kind is Kind.COMMAND:
+        # Local control is the cure for a failure's hold, so the bound must not rule it out.
+        cure = event.words == "mode local" and bool(core.holds - {"store"})
+        taking_over = event.words in ("press stop", "mode manual", "mode local") and not cure
+        return spent | TAKING_OVER if taking_over else spent
+    return spent | _OF_KIND.get(event.kind, 0)
+
+
+def both_lines_in_use(core: Core, field: Field, single_line: bool) -> bool:
+    """On a single line, one train is enough to trouble both approaches, so only what is asked for counts."""
+    for index, line in enumerate(core.lines):
+        asked = field.trains[index] is not AWAY or line.route or line.plunger
+        if not asked and (single_line or not (line.stage or line.lock or field.faulty_line == index)):
+            return False
+    return True

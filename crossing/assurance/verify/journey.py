@@ -42,8 +42,7 @@ _INWARD = (
     _leg(Zone.INSIDE, "enters the inner section", "inner"),
 )
 _OVER_ITS_OWN_LINE = (
-    _leg(Zone.INSIDE, "reaches the road", "inner island"),
-    _leg(Zone.INSIDE, "has only its rear on the road", "island exit"),
+    _leg(Zone.INSIDE, "is on the road", "island exit"),
     _leg(Zone.BEYOND, "clears the road", "exit"),
 )
 _OVER_A_SINGLE_LINE = (

@@ -11,11 +11,10 @@ from typing import NamedTuple, TypeVar
 from attrs import evolve
 
 from actors.messages import Latches
-from crossing.assurance.verify.bound import complications
+from crossing.assurance.verify.bound import after_event
 from crossing.assurance.verify.field import Field, answered, facts_of
 from crossing.assurance.verify.moves import (
     ANSWER,
-    NATURAL,
     Event,
     Kind,
     Move,
@@ -23,8 +22,8 @@ from crossing.assurance.verify.moves import (
     every_command,
     timer_event,
 )
-from crossing.assurance.verify.properties import Breach, first_breach
-from crossing.assurance.verify.witness import Output, Step, Witness, observe
+from crossing.assurance.verify.properties import Breach, Scene, breach_of_state, breach_of_step
+from crossing.assurance.verify.witness import Output, Step, Witness, observe, restricts
 from crossing.interlocking import commands, core, guard, road
 from crossing.interlocking.facts import Facts
 from crossing.interlocking.state import Core, Demands
@@ -33,8 +32,6 @@ from crossing.site.model import Site
 T = TypeVar("T")
 MOST_ANSWERS = 8
 POWER_UP = Event(Kind.RELINK, "the interlocking starts, with the road open")
-# What each of these adds is known beforehand, so at the bound it need not even be tried.
-_COMPLICATING = frozenset({Kind.FAULT, Kind.UNLINK, Kind.RESTART, Kind.DAMAGE})
 # The witness learns of any other event from the field alone, so one judgement serves for them all.
 _REMARKABLE = frozenset({Kind.COMMAND, Kind.TIMER, Kind.DAMAGE, Kind.RELINK})
 
@@ -57,8 +54,8 @@ def _interner(_: type[T]) -> Callable[[T], T]:
 
 
 class Model:
-    def __init__(self, site: Site, at_once: int) -> None:
-        self.site, self.at_once = site, at_once
+    def __init__(self, site: Site, complications: int) -> None:
+        self.site, self.complications = site, complications
         # The rules are given no distances, so the approaches differ only if just one has an outer section.
         self.symmetric = (site.railway.up.outer_m is None) == (site.railway.down.outer_m is None)
         self._moves = Moves(site)
@@ -75,6 +72,9 @@ class Model:
         self._output = cache(self._work_out)
         self._react = cache(self._on_facts)
         self._orders = cache(self._list_orders)
+        self._check = cache(
+            lambda witness, field, output: breach_of_state(Scene(site, field, witness, output))
+        )
         self._judge = cache(self._observe)
         self._mirror_core = cache(lambda it: self._one_core(evolve(it, lines=it.lines[::-1])))
         self._mirror_field = cache(lambda it: self._one_field(it.mirrored()))
@@ -87,18 +87,19 @@ class Model:
     def output(self, state: State) -> Output:
         return self._output(state.core, self._facts(state.field))
 
-    def outcomes(self, state: State) -> Iterator[Outcome]:
-        facts = self._facts(state.field)
-        output = self._output(state.core, facts)
-        room = complications(*state) < self.at_once
-        for event, decided in self._orders(state.core, facts):
-            yield self._settled(state.witness, output, event, decided, state.field)
-        for event, field in self._field_moves(state.field, output.guarded, room):
-            yield self._after_move(state, output, event, field)
-
-    def follows(self, outcome: Outcome) -> bool:
-        """Whether the search goes on from here. The step itself has been judged either way."""
-        return outcome.event.kind in NATURAL or complications(*outcome.state) <= self.at_once
+    def outcomes(self, state: State, spent: int) -> Iterator[tuple[Outcome, int]]:
+        """Each next step, with the complications then. Commands are tried even where they pass the bound."""
+        decided, field, witness = state
+        facts = self._facts(field)
+        output = self._output(decided, facts)
+        for event, after in self._orders(decided, facts):
+            if after is decided and event.kind is Kind.COMMAND and not restricts(event, witness):
+                continue
+            yield self._settled(witness, output, event, after, field), after_event(spent, event, decided)
+        for event, moved in self._field_moves(field, output.guarded):
+            then = after_event(spent, event, decided)
+            if then == spent or then.bit_count() <= self.complications:
+                yield self._after_move(state, output, event, moved), then
 
     def is_open(self, state: State) -> bool:
         field = state.field
@@ -162,11 +163,8 @@ class Model:
         ]
         return [(event, self._one_core(after)) for event, after in orders]
 
-    def _list_moves(self, field: Field, told: Demands, room: bool) -> list[Move]:
-        moves = self._moves.of(field, told)
-        return [
-            (event, self._one_field(to)) for event, to in moves if room or event.kind not in _COMPLICATING
-        ]
+    def _list_moves(self, field: Field, told: Demands) -> list[Move]:
+        return [(event, self._one_field(moved)) for event, moved in self._moves.of(field, told)]
 
     def _work_out(self, decided: Core, facts: Facts) -> Output:
         wanted = road.demands(self.site, decided, facts)
@@ -177,6 +175,15 @@ class Model:
     def _observe(
         self, witness: Witness, event: Event, field: Field, before: Output, after: Output
     ) -> tuple[Witness, Breach | None]:
-        step = Step(self.site, event, field, before, after)
+        step = Step(
+            self.site,
+            event.kind,
+            event.name if event.kind is Kind.COMMAND else "",
+            event.name if event.kind is Kind.TIMER else "",
+            field,
+            before,
+            after,
+        )
         witness = self._one_witness(observe(witness, step))
-        return witness, first_breach(step, witness)
+        breach = self._check(witness, field, after) or breach_of_step(step)
+        return witness, breach

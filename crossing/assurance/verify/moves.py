@@ -21,6 +21,7 @@ class Kind(StrEnum):
     RELINK = "relink"
     ARRIVAL = "arrival"
     MEDDLING = "meddling"
+    OBSTRUCTION = "obstruction"
     FAULT = "fault"
     UNLINK = "unlink"
     RESTART = "restart"
@@ -88,6 +89,8 @@ def faults_at(site: Site) -> list[Fault]:
         lacking |= {Fault.PROVING_FAILED, Fault.PROVING_LATE}
     if site.equipment.protection == "none":
         lacking |= {Fault.SIGNAL_SILENT, Fault.SIGNAL_LATE}
+    if site.equipment.protection != "indicators":
+        lacking.add(Fault.ONE_BOOM_UP)
     return [fault for fault in Fault if fault not in lacking]
 
 
@@ -111,7 +114,10 @@ class Moves:
         if field.obstructed:
             yield Event(Kind.REPAIR, "the detector shows clear"), field._replace(obstructed=False)
         elif field.looking and told.scan:
-            yield Event(Kind.MEDDLING, "the detector shows an obstruction"), field._replace(obstructed=True)
+            yield (
+                Event(Kind.OBSTRUCTION, "the detector shows an obstruction"),
+                field._replace(obstructed=True),
+            )
         yield from self._of_faults(field)
         yield from _of_the_link(field)
 
@@ -156,7 +162,7 @@ class Moves:
             if field.fault is Fault.STANDBY:
                 yield Event(Kind.MEDDLING, "the battery runs out"), field._replace(fault=Fault.DEAD)
             return
-        for fault in self._faults:
+        for fault in self._faults if field.linked else ():
             # A lamp is proved only while it is lit, and a boom cannot be both up and lowered.
             if fault is Fault.REDS_FAILED and not field.reds:
                 continue

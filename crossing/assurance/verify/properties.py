@@ -3,13 +3,21 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from crossing.assurance.verify.field import LINES, NO_LINE, Booms, Fault
+from crossing.assurance.verify.field import LINES, NO_LINE, Booms, Fault, Field
 from crossing.assurance.verify.journey import Zone
 from crossing.assurance.verify.moves import Kind
-from crossing.assurance.verify.witness import Shown, Step, Warned, Witness, dropped_by_the_order, shut
+from crossing.assurance.verify.witness import Output, Shown, Step, Warned, Witness, dropped_by_the_order, shut
+from crossing.site.model import Site
 
 # Each row: whether it is wrong, what to say if so, and the line that {line} stands for.
 Rows = Iterator[tuple[bool, str, int]]
+
+
+class Scene(NamedTuple):
+    site: Site
+    field: Field
+    witness: Witness
+    output: Output
 
 
 class Breach(NamedTuple):
@@ -18,59 +26,59 @@ class Breach(NamedTuple):
     line: int = NO_LINE
 
 
-def _proceed(step: Step, witness: Witness) -> Rows:
-    field = step.field
-    for line in _told_to_clear(step, "signals"):
-        own, other = witness.lines[line], witness.lines[1 - line]
-        opposed = step.site.railway.single_line and bool(
-            other.shown or other.seen or step.after.wanted.go[1 - line]
+def _proceed(now: Scene) -> Rows:
+    field = now.field
+    for line in _told_to_clear(now, "signals"):
+        own, other = now.witness.lines[line], now.witness.lines[1 - line]
+        opposed = now.site.railway.single_line and bool(
+            other.shown or other.seen or now.output.wanted.go[1 - line]
         )
         for wrong, why in (
             (not own.route, "with no route set for this train"),
             (not shut(field), "without power and every barrier proved lowered and in line"),
-            (not witness.proved_clear, "without the crossing proved clear in this closure"),
+            (not now.witness.proved_clear, "without the crossing proved clear in this closure"),
             (own.seen is Zone.INSIDE, "with a train between it and the far side of the road"),
             (opposed, "with the single line in use the other way"),
-            *_against_either(step, witness, line),
+            *_against_either(now, line),
         ):
             yield wrong, "the {line} signal is told to show proceed " + why, line
 
 
-def _white(step: Step, witness: Witness) -> Rows:
-    field = step.field
+def _white(now: Scene) -> Rows:
+    field = now.field
     reds = field.reds and field.fault not in (Fault.REDS_FAILED, Fault.LIGHT_SILENT)
     started = field.booms is not Booms.RAISED and field.fault not in (Fault.ONE_BOOM_UP, Fault.BARRIER_SILENT)
-    for line in _told_to_clear(step, "indicators"):
-        train = field.sections(line) or (step.site.railway.single_line and field.sections(1 - line))
+    for line in _told_to_clear(now, "indicators"):
+        train = field.sections(line) or (now.site.railway.single_line and field.sections(1 - line))
         for wrong, why in (
-            (not (train or witness.lines[line].plunger), "with no train detected and no plunger pressed"),
+            (not (train or now.witness.lines[line].plunger), "with no train detected and no plunger pressed"),
             (not reds, "without a red proved in every road light signal"),
             (field.fault in (Fault.STANDBY, Fault.DEAD, Fault.POWER_SILENT), "without the mains proved"),
-            (not started or step.after.wanted.nearside != "lower", "without every barrier lowering or down"),
+            (not started or now.output.wanted.nearside != "lower", "without every barrier lowering or down"),
             (field.fault is Fault.DISLOCATED, "with a boom out of line"),
-            *_against_either(step, witness, line),
+            *_against_either(now, line),
         ):
             yield wrong, "the {line} indicator is told to show white " + why, line
 
 
-def _told_to_clear(step: Step, protection: str) -> list[int]:
-    here = step.site.equipment.protection == protection
-    return [line for line in LINES if here and step.after.wanted.go[line]]
+def _told_to_clear(now: Scene, protection: str) -> list[int]:
+    here = now.site.equipment.protection == protection
+    return [line for line in LINES if here and now.output.wanted.go[line]]
 
 
-def _against_either(step: Step, witness: Witness, line: int) -> Iterator[tuple[bool, str]]:
-    yield witness.mode == "local", "under local control"
-    yield step.field.sections(line) is None, "while its track is silent"
+def _against_either(now: Scene, line: int) -> Iterator[tuple[bool, str]]:
+    yield now.witness.mode == "local", "under local control"
+    yield now.field.sections(line) is None, "while its track is silent"
 
 
-def _rising(step: Step, witness: Witness) -> Rows:
-    told, field = step.after.wanted, step.field
+def _rising(now: Scene) -> Rows:
+    told, field = now.output.wanted, now.field
     if "raise" not in (told.nearside, told.offside):
         return
-    yield witness.amnesia, "the barriers are told to rise after a damaged store, with no reset", NO_LINE
-    for line, own in enumerate(witness.lines):
+    yield now.witness.amnesia, "the barriers are told to rise after a damaged store, with no reset", NO_LINE
+    for line, own in enumerate(now.witness.lines):
         hidden = field.suffers(Fault.TRACK_LOST, line) and not own.seen
-        tracks = LINES if step.site.railway.single_line else (line,)
+        tracks = LINES if now.site.railway.single_line else (line,)
         vanished = bool(own.seen) and not any(field.sections(track) for track in tracks)
         for wrong, why in (
             (told.go[line] or own.shown is Shown.GO, "while the {line} {signal} is cleared"),
@@ -84,16 +92,16 @@ def _rising(step: Step, witness: Witness) -> Rows:
             yield wrong, "the barriers are told to rise " + why, line
 
 
-def _lowering(step: Step, witness: Witness) -> Rows:
-    told, field = step.after.wanted, step.field
+def _lowering(now: Scene) -> Rows:
+    told, field = now.output.wanted, now.field
     if "lower" not in (told.nearside, told.offside):
         return
     dark_signal = field.fault in (Fault.REDS_FAILED, Fault.LIGHT_SILENT)
-    kept_up = dark_signal and step.site.rules.double_red_before_descent.startswith("stay-up")
-    excused = witness.lowered_on_the_spot or step.after.held or witness.warned is Warned.NEARSIDE_DOWN
+    kept_up = dark_signal and now.site.rules.double_red_before_descent.startswith("stay-up")
+    excused = now.witness.lowered_on_the_spot or now.output.held or now.witness.warned is Warned.NEARSIDE_DOWN
     for wrong, words in (
         (
-            witness.warned < Warned.FULLY,
+            now.witness.warned < Warned.FULLY,
             "the barriers are told down before the reds have shown for their time",
         ),
         (
@@ -101,54 +109,35 @@ def _lowering(step: Step, witness: Witness) -> Rows:
             "raised barriers are told down, though a road light signal cannot be proved to show a red",
         ),
         (
-            told.offside == "lower" and witness.warned < Warned.NEARSIDE_DOWN,
+            told.offside == "lower" and now.witness.warned < Warned.NEARSIDE_DOWN,
             "the offside barriers are told down before the nearside pair is lowered",
         ),
     ):
         yield wrong, words, NO_LINE
 
 
-def _lights(step: Step, witness: Witness) -> Rows:
-    field, was, lights = step.field, step.before.wanted.lights, step.after.wanted.lights
-    low = field.booms < Booms.ABOVE_REDS_OFF
-    yield low and lights != "red", "the reds are out with a boom below the reds-off angle", NO_LINE
-    if lights != "red" or was == "red":
-        return
-    if step.ran_out("amber"):
-        allowed = step.site.limits.amber_s.allows(step.before.timers["amber"])
-        yield not allowed, "amber shows for a time outside the Order's limits", NO_LINE
-        return
-    at_once = (
-        step.event.kind is Kind.RELINK
-        or field.booms is not Booms.RAISED
-        or field.fault is Fault.BARRIER_SILENT
-        or dropped_by_the_order(step)
-        or (step.site.rules.overrun is not None and any(_inside(step, line) for line in LINES))
-    )
-    yield not at_once, "the reds come on without amber having run its time", NO_LINE
+def _lights(now: Scene) -> Rows:
+    unlit = now.field.booms < Booms.ABOVE_REDS_OFF and now.output.wanted.lights != "red"
+    yield unlit, "the reds are out with a boom below the reds-off angle", NO_LINE
 
 
-def _inside(step: Step, line: int) -> bool:
-    return not {"inner", "island"}.isdisjoint(step.field.sections(line) or ())
-
-
-def _overrun(step: Step, witness: Witness) -> Rows:
-    told = step.after.wanted
-    lowering = told.nearside == "lower" and step.field.booms is not Booms.LOWERED
-    for line, own in enumerate(witness.lines):
+def _overrun(now: Scene) -> Rows:
+    told = now.output.wanted
+    lowering = told.nearside == "lower" and now.field.booms is not Booms.LOWERED
+    for line, own in enumerate(now.witness.lines):
         passed = "the {line} train has passed its signal at danger, and "
         yield own.overran and told.lights != "red", passed + "the reds are not on", line
         yield own.overran and lowering, passed + "the barriers are told down", line
 
 
-def _guard(step: Step, witness: Witness) -> Rows:
-    yield step.after.guarded != step.after.wanted, "the guard withholds what the rules ask for", NO_LINE
+def _guard(now: Scene) -> Rows:
+    yield now.output.guarded != now.output.wanted, "the guard withholds what the rules ask for", NO_LINE
 
 
 class Property(NamedTuple):
     claim: str
     # None for those that the search itself judges.
-    check: Callable[[Step, Witness], Rows] | None = None
+    check: Callable[[Scene], Rows] | None = None
 
 
 PROPERTIES = {
@@ -166,11 +155,33 @@ PROPERTIES = {
 }
 
 
-def first_breach(step: Step, witness: Witness) -> Breach | None:
+def breach_of_state(now: Scene) -> Breach | None:
     """With no link the rules demand nothing, and the field keeps itself safe."""
-    if step.field.linked:
+    if now.field.linked:
         for name, (_, check) in PROPERTIES.items():
-            for wrong, words, line in check(step, witness) if check else ():
+            for wrong, words, line in check(now) if check else ():
                 if wrong:
                     return Breach(name, words, line)
     return None
+
+
+def breach_of_step(step: Step) -> Breach | None:
+    """The one thing that no state can show: how the reds came on."""
+    field = step.field
+    if step.after.wanted.lights != "red" or step.before.wanted.lights == "red":
+        return None
+    if step.ran_out == "amber":
+        allowed = step.site.limits.amber_s.allows(step.before.timers["amber"])
+        return None if allowed else Breach("lights", "amber shows for a time outside the Order's limits")
+    at_once = (
+        step.kind is Kind.RELINK
+        or field.booms is not Booms.RAISED
+        or field.fault is Fault.BARRIER_SILENT
+        or dropped_by_the_order(step)
+        or (step.site.rules.overrun is not None and any(_inside(step, line) for line in LINES))
+    )
+    return None if at_once else Breach("lights", "the reds come on without amber having run its time")
+
+
+def _inside(step: Step, line: int) -> bool:
+    return not {"inner", "island"}.isdisjoint(step.field.sections(line) or ())

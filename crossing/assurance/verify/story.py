@@ -7,39 +7,43 @@ from crossing.assurance.verify.field import LINES
 from crossing.assurance.verify.model import Model, Outcome, State
 from crossing.assurance.verify.moves import Event, Kind
 from crossing.assurance.verify.properties import Breach
-from crossing.assurance.verify.verdict import CounterExample, Scene
+from crossing.assurance.verify.verdict import CounterExample, Told
 from crossing.interlocking.state import Demands
 from crossing.site.devices import APPROACHES
 from crossing.site.model import Site
+
+# Each state on the way, with the complications so far.
+Path = Sequence[tuple[State, int]]
 
 _LIGHTS = {"dark": "lights out", "amber": "amber", "red": "reds"}
 _TOLD = {"raise": "told to rise", "lower": "told down", "hold": "held"}
 
 
-def tell(model: Model, path: Sequence[State], breach: Breach) -> CounterExample:
+def tell(model: Model, path: Path, breach: Breach) -> CounterExample:
     """Each state of the path may be a mirror image, so the lines' names are swapped to keep one story."""
     site, names = model.site, APPROACHES
     start = model.start()
-    scenes = [_scene(site, names, start, Demands(), model.output(start.state).wanted)]
+    steps_told = [_told(site, names, start, Demands(), model.output(start.state).wanted)]
     for state, outcome in _outcomes(model, path, breach):
         before, after = model.output(state).wanted, model.output(outcome.state).wanted
-        scenes.append(_scene(site, names, outcome, before, after))
+        steps_told.append(_told(site, names, outcome, before, after))
         if not outcome.breach and model.canonical(outcome.state) != outcome.state:
             names = names[::-1]
-    return CounterExample(breach.property, _fill(site, breach.words, names[breach.line]), tuple(scenes))
+    return CounterExample(breach.property, _fill(site, breach.words, names[breach.line]), tuple(steps_told))
 
 
-def _outcomes(model: Model, path: Sequence[State], breach: Breach) -> Iterator[tuple[State, Outcome]]:
-    for state, then in pairwise(path):
-        yield state, next(each for each in model.outcomes(state) if model.canonical(each.state) == then)
-    for state in path[-1:]:
-        yield from [(state, each) for each in model.outcomes(state) if each.breach == breach][:1]
+def _outcomes(model: Model, path: Path, breach: Breach) -> Iterator[tuple[State, Outcome]]:
+    for (state, spent), (then, _) in pairwise(path):
+        steps = (each for each, _ in model.outcomes(state, spent))
+        yield state, next(each for each in steps if model.canonical(each.state) == then)
+    for state, spent in path[-1:]:
+        yield from [(state, each) for each, _ in model.outcomes(state, spent) if each.breach == breach][:1]
 
 
-def _scene(site: Site, names: Sequence[str], outcome: Outcome, before: Demands, after: Demands) -> Scene:
+def _told(site: Site, names: Sequence[str], outcome: Outcome, before: Demands, after: Demands) -> Told:
     event = outcome.event
     effects = tuple(_changes(site, names, before, after)) if outcome.state.field.linked else ()
-    return Scene(_fill(site, _said(event), names[event.line]), effects)
+    return Told(_fill(site, _said(event), names[event.line]), effects)
 
 
 def _said(event: Event) -> str:

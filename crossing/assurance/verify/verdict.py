@@ -5,7 +5,7 @@ from textwrap import wrap
 
 from attrs import asdict, frozen
 
-from crossing.assurance.verify.bound import COMPLICATIONS
+from crossing.assurance.verify.bound import COMPLICATIONS, NO_BOUND
 from crossing.assurance.verify.moves import faults_at
 from crossing.assurance.verify.properties import PROPERTIES
 from crossing.site.model import Site
@@ -18,13 +18,14 @@ _CUTS = (
     "Lights, signals, camera and detector answer before anything else happens, unless late as the fault.",
     "A train or a boom is where it last reported, and a driver has been shown what the signal last reported.",
     "A train keeps its direction, but may pass any signal at danger.",
+    "No fault begins while the link is down, though one may stand or end then.",
     "Reports come as proved facts: wind, the timing of silence, alarms and indications are left out.",
 )
 _MIRROR = "A state and its mirror image, with up and down exchanged, count as one."
 
 
 @frozen
-class Scene:
+class Told:
     event: str
     effects: tuple[str, ...]
 
@@ -33,13 +34,13 @@ class Scene:
 class CounterExample:
     property: str
     breach: str
-    steps: tuple[Scene, ...]
+    steps: tuple[Told, ...]
 
 
 @frozen
 class Verdict:
     site: Site
-    at_once: int
+    complications: int
     mirrored: bool
     states: int
     unexplored: int
@@ -65,11 +66,12 @@ class Verdict:
         lines = "the single line, from either end" if self.site.railway.single_line else "each line"
         bounds = [
             f"One train at a time on {lines}, and any number in turn.",
-            f"One fault at a time, of {len(faults_at(self.site))} kinds, and any number in turn.",
+            f"One fault at a time, of {len(faults_at(self.site))} kinds.",
         ]
-        if self.at_once < len(COMPLICATIONS):
+        if self.complications < NO_BOUND:
             bounds.append(
-                f"At most {self.at_once} of these brought about at once: {'; '.join(COMPLICATIONS)}. "
+                f"At most {self.complications} of these before the crossing is back to normal: "
+                f"{'; '.join(COMPLICATIONS.values())}. "
                 "Every command is judged in every state, but is not followed past this bound."
             )
         return bounds
@@ -86,7 +88,7 @@ class Verdict:
             "unexplored": self.unexplored,
             "steps": self.steps,
             "cpu_s": round(self.cpu_s, 1),
-            "at_once": self.at_once,
+            "complications": self.complications,
             "properties": self.properties,
             "bounds": self.bounds,
             "cuts": self.cuts,
@@ -102,7 +104,7 @@ class Verdict:
             yield from _told(self.counter_example)
         elif self.unexplored:
             yield ""
-            yield f"STOPPED EARLY, with at least {self.unexplored:,} states still to explore. This is not a proof."
+            yield f"STOPPED EARLY, with at least {self.unexplored:,} still to explore. This is not a proof."
             yield "No breach was found so far, and whether the road always reopens was not judged."
         else:
             yield from _listed("Proved, within those bounds and cuts", list(self.properties.values()))
@@ -116,6 +118,6 @@ def _listed(heading: str, items: list[str]) -> Iterator[str]:
 
 def _told(example: CounterExample) -> Iterator[str]:
     yield from ("", "A shortest counter-example:")
-    for number, scene in enumerate(example.steps, 1):
-        yield f"  {number:2}. {scene.event}" + (f"  ->  {', '.join(scene.effects)}" if scene.effects else "")
+    for number, step in enumerate(example.steps, 1):
+        yield f"  {number:2}. {step.event}" + (f"  ->  {', '.join(step.effects)}" if step.effects else "")
     yield from ("", f"BREACH of '{example.property}': {example.breach}.")

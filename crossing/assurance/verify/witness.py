@@ -29,26 +29,21 @@ class Output:
     held: bool
 
 
-@frozen
-class Step:
+class Step(NamedTuple):
     """One event, the field as it leaves it, and the outputs on either side of it."""
 
     site: Site
-    event: Event
+    kind: Kind
+    # The command that was accepted, or the timer that ran out; else ''.
+    obeyed: str
+    ran_out: str
     field: Field
     before: Output
     after: Output
 
-    def ran_out(self, timer: str) -> bool:
-        return self.event.kind is Kind.TIMER and self.event.name == timer
-
     def starts(self, timer: str, least_s: float) -> bool:
-        fresh = timer not in self.before.timers or self.ran_out(timer)
+        fresh = timer not in self.before.timers or timer == self.ran_out
         return fresh and self.after.timers.get(timer, -1) >= least_s
-
-    def obeys(self, command: str, line: int | None = None) -> bool:
-        event = self.event
-        return event.kind is Kind.COMMAND and event.words == command and line in (None, event.line)
 
 
 class Shown(IntEnum):
@@ -88,45 +83,60 @@ class Witness(NamedTuple):
     lowered_on_the_spot: bool = False
 
 
+_QUIET = Line()
+
+
 def observe(was: Witness, step: Step) -> Witness:
-    damaged = step.event.kind is Kind.DAMAGE
+    damaged = step.kind is Kind.DAMAGE
     mode = "auto" if damaged else was.mode
-    if step.event.kind is Kind.COMMAND and step.event.words.startswith("mode "):
-        mode = step.event.words.removeprefix("mode ")
-    given_up = was.resetting and step.ran_out("reset")
-    resetting = was.resetting or step.starts("reset", step.site.settings.release_s)
-    all_clear = all(step.field.sections(line) == frozenset() for line in LINES)
-    on_the_spot = step.site.rules.double_red_before_descent == "stay-up-unless-local" and mode == "local"
+    if step.obeyed.startswith("mode "):
+        mode = step.obeyed.removeprefix("mode ")
+    given_up = was.resetting and step.ran_out == "reset"
+    on_the_spot = (
+        (was.lowered_on_the_spot or step.obeyed == "local lower")
+        and step.site.rules.double_red_before_descent == "stay-up-unless-local"
+        and mode == "local"
+        and step.after.wanted.lights != "dark"
+    )
+    up, down = was.lines
     return Witness(
-        tuple(_line(was.lines[line], step, line, given_up or damaged, mode) for line in LINES),
+        (_line(up, step, 0, given_up or damaged), _line(down, step, 1, given_up or damaged)),
         mode,
         _warned(was.warned, step),
-        _proved_clear(was.proved_clear, step, mode),
-        resetting and all_clear and "reset" in step.after.timers,
+        mode != "local" and _proved_clear(was.proved_clear, step),
+        "reset" in step.after.timers and _resetting(was.resetting, step),
         (was.amnesia or damaged) and not given_up,
-        on_the_spot
-        and (was.lowered_on_the_spot or step.obeys("local lower"))
-        and step.after.wanted.lights != "dark",
+        on_the_spot,
     )
 
 
-def _line(was: Line, step: Step, line: int, given_up: bool, mode: str) -> Line:
-    field, zone = step.field, step.field.trains[line].zone
+def restricts(command: Event, witness: Witness) -> bool:
+    """Whether the witness must hear of this command even if the rules take no notice of it."""
+    if command.words.startswith("route cancel"):
+        return witness.lines[command.line].route
+    return command.words.startswith("mode") and not command.words.endswith(witness.mode)
+
+
+def _resetting(was: bool, step: Step) -> bool:
+    all_clear = all(step.field.sections(line) == frozenset() for line in LINES)
+    return all_clear and (was or step.starts("reset", step.site.settings.release_s))
+
+
+def _line(was: Line, step: Step, line: int, given_up: bool) -> Line:
+    field, zone, way = step.field, step.field.trains[line].zone, APPROACHES[line]
+    if was == _QUIET and not (zone or field.go[line] or step.obeyed):
+        return was
     seen = Zone.AWAY if given_up else _seen(was.seen, step, line)
     entered = seen is Zone.INSIDE and was.seen is not Zone.INSIDE
-    route = (was.route or step.obeys("route set {line}", line)) and not step.obeys(
-        "route cancel {line}", line
-    )
-    plunger = was.plunger or step.obeys("press plunger-{line}", line)
-    plunger_spent = given_up or mode == "local" or (was.seen is Zone.INSIDE and not seen)
-    overran = was.overran or (entered and step.site.rules.overrun is not None and not field.go[line])
-    overridden = step.site.rules.overrun == "no-automatic-lowering" and (
-        step.obeys("press lower") or step.obeys("local lower")
-    )
+    route = was.route and step.obeyed != "route cancel " + way and not entered
+    plunger = was.plunger and step.after.wanted.lights != "dark" and step.obeyed != "mode local"
+    rule = step.site.rules.overrun
+    overran = was.overran or (entered and rule is not None and not field.go[line])
+    overridden = rule == "no-automatic-lowering" and step.obeyed.endswith(" lower")
     return Line(
         seen,
-        route and field.linked and not entered,
-        plunger and field.linked and not plunger_spent,
+        field.linked and (route or step.obeyed == "route set " + way),
+        field.linked and (plunger or step.obeyed == "press plunger-" + way),
         *_shown(was, step, line, seen),
         overran and zone is Zone.INSIDE and field.linked and not (overridden or given_up),
     )
@@ -150,7 +160,7 @@ def _shown(was: Line, step: Step, line: int, seen: Zone) -> tuple[Shown, str]:
     if not (was.shown and coming and known and step.site.rules.approach_locking):
         return Shown.NOTHING, ""
     timers = {"lock": f"lock-{APPROACHES[line]}", "restart": "restart"}
-    if was.release_by and step.ran_out(timers[was.release_by]):
+    if was.release_by and step.ran_out == timers[was.release_by]:
         return Shown.NOTHING, ""
     if was.release_by and timers[was.release_by] in step.after.timers:
         return Shown.WITHDRAWN, was.release_by
@@ -171,7 +181,7 @@ def _warned(was: Warned, step: Step) -> Warned:
         return Warned.TIMING
     warned = Warned.NOT if rising_anew else was
     if warned is Warned.TIMING and "warning" not in step.after.timers:
-        warned = Warned.FULLY if step.ran_out("warning") else Warned.NOT
+        warned = Warned.FULLY if step.ran_out == "warning" else Warned.NOT
     return (
         Warned.NEARSIDE_DOWN if warned >= Warned.FULLY and field.booms <= Booms.NEARSIDE_LOWERED else warned
     )
@@ -192,11 +202,11 @@ def shut(field: Field) -> bool:
     return field.linked and field.booms is Booms.LOWERED and field.fault not in doubts
 
 
-def _proved_clear(was: bool, step: Step, mode: str) -> bool:
+def _proved_clear(was: bool, step: Step) -> bool:
     field = step.field
-    if not shut(field) or mode == "local":
+    if not shut(field):
         return False
     if step.site.equipment.proving == "cctv":
-        return was or (step.obeys("press crossing-clear") and field.looking)
-    agreed = step.ran_out("clear") and step.before.timers["clear"] >= step.site.settings.detector_verdict_s
+        return was or (step.obeyed == "press crossing-clear" and field.looking)
+    agreed = step.ran_out == "clear" and step.before.timers["clear"] >= step.site.settings.detector_verdict_s
     return (was or agreed) and field.looking and not field.obstructed

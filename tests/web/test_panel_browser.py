@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from crossing import shipped
 from crossing.site import load_site
 from crossing.site.devices import devices
+from tests.modbus.rig import Trackside
 from tests.support import Daemon, eventually
 
 ODD_NAME = "a <b> & \"c\" 'd' #1%"
@@ -210,3 +211,18 @@ def test_a_lost_daemon_greys_the_page_until_it_returns(page):
 
         os.kill(daemon.status()["pids"]["interlocking"], signal.SIGKILL)
         expect(page.locator("#events")).to_contain_text("interlocking restored")
+
+
+def test_remote_io_shows_contacts_and_never_looks_live_once_they_are_lost(page):
+    pytest.importorskip("pymodbus")
+    with Trackside("yapton") as rig, Daemon("yapton", "--io", f"modbus://127.0.0.1:{rig.port}") as daemon:
+        visit(page, daemon)
+        expect(page.locator("#train, #fault")).to_have_count(0)
+        shows(page, "barrier-yn", "raised")
+        rig.do("train up")
+        expect(drawn(page, "track-up").locator(".occupied")).to_have_attribute("data-section", "approach")
+        expect(drawn(page, "train-up")).to_be_hidden()
+        rig.stop()
+        expect(page.locator("#link")).to_contain_text("the link to the equipment is down")
+        expect(page.locator(".picture")).to_have_css("filter", "grayscale(1)")
+        shows(page, "barrier-yn", "unknown")

@@ -89,7 +89,7 @@ def test_a_train_moves_steadily_across_the_plan(name, single_line):
         (("lowered", "lowering"), "red", "Barriers lowering"),
         (("lowered", "raised"), "red", "Road partly closed"),
         (("lowered", "lowered"), "dark", "Road closed"),
-        (("raised",), "dark", "Waiting for reports"),
+        (("raised",), "dark", "Barriers not proved"),
     ],
 )
 def test_the_headline(booms, light, words):

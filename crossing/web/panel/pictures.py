@@ -43,20 +43,20 @@ async def of_site(crossings: Crossings, site: Site, recent: Recent) -> Json:
     why = None
     with trio.move_on_after(WHY_WITHIN_S):
         why = (await crossings.command(site.name, "why")).get("why")
-    status = crossings.status(site.name)
+    status = _as_known(crossings.status(site.name))
     picture = status | {"why": why, "events": recent.rows(), "road": road(site, status["devices"])}
-    return picture | {"routes": _routes(site, why) if why and status["healthy"] else {}}
+    return picture | {"routes": _routes(site, why) if why and not status["doubt"] else {}}
 
 
 async def of_all(crossings: Crossings) -> Json:
     glances = []
     for site in crossings.sites.values():
         await trio.lowlevel.checkpoint()
-        status, here = crossings.status(site.name), devices(site)
+        status, here = _as_known(crossings.status(site.name)), devices(site)
         states = status["devices"]
         glances.append(
             {
-                "healthy": status["healthy"],
+                "doubt": status["doubt"],
                 "road": road(site, states),
                 "mode": states.get("mode", "unknown"),
                 "alarms": [name for name in here.of("alarm") if states.get(name) == "on"],
@@ -67,12 +67,23 @@ async def of_all(crossings: Crossings) -> Json:
     return {"sites": glances}
 
 
+def _as_known(status: Json) -> Json:
+    """Adds any `doubt` about the whole picture. A device whose contacts make no sense is unknown."""
+    doubt = ""
+    if not status["healthy"]:
+        doubt = "a worker is starting or lost"
+    elif "io" in status and not status["io"]["up"]:
+        doubt = "the link to the equipment is down"
+    unknown = {name: "unknown" for name, detail in status["details"].items() if "contacts" in detail}
+    return status | {"doubt": doubt, "devices": status["devices"] | unknown}
+
+
 def road(site: Site, states: Mapping[str, str]) -> Json:
     """How the crossing stands for a road user, as a state and in words."""
-    booms = {states.get(name) for name in devices(site).of("barrier")}
+    booms = {states.get(name, "unknown") for name in devices(site).of("barrier")}
     lights = {states.get(name) for name in devices(site).of("light")}
     cases = (
-        (None in booms, "unknown", "Waiting for reports"),
+        ("unknown" in booms, "unknown", "Barriers not proved"),
         (booms == {"lowered"}, "closed", "Road closed"),
         ("lowering" in booms, "closing", "Barriers lowering"),
         ("rising" in booms, "opening", "Barriers rising"),

@@ -7,11 +7,12 @@ const cards = all(".site");
 
 function drawCard(site, index) {
   const card = cards[index];
-  const road = site.healthy ? site.road : { state: "unknown", words: "Not proved" };
+  const road = site.doubt ? { state: "unknown", words: "Not proved" } : site.road;
   mark(card, "data-road", road.state);
   card.classList.toggle("alarmed", site.alarms.length > 0);
   say(one(".road", card), road.words);
   const badges = [
+    ...(site.doubt ? [["caution", site.doubt]] : []),
     ...site.alarms.map((name) => ["danger", `Alarm: ${alarmName(name)}`]),
     modeBadge(site.mode),
     ...site.occupied.map((way) => ["train", `${way} track occupied`]),
@@ -22,7 +23,7 @@ function drawCard(site, index) {
 
 follow("events", ({ sites }) => {
   sites.forEach(drawCard);
-  const open = sites.filter((site) => site.healthy && site.road.state === "open").length;
+  const open = sites.filter((site) => !site.doubt && site.road.state === "open").length;
   const alarmed = sites.filter((site) => site.alarms.length).length;
   say(one("#tally"), `${counted(sites.length, "site")} · ${open} open to the road · ${alarmed} in alarm`);
 });

@@ -47,7 +47,7 @@ export function follow(url, draw) {
       if (offsetMs - quickestMs > LATE_MS) return;
       draw(frame);
       lastSeen = new Date();
-      if (frame.healthy === false) show("degraded", "NOT PROVED: a worker is starting or lost.");
+      if (frame.doubt) show("degraded", `NOT PROVED: ${frame.doubt}.`);
       else show("live", "Live");
       after(STALE_MS, lose);
     };

@@ -16,6 +16,15 @@ CASES = {
         "press lower; until barriers lowered; press crossing-clear; route set up; "
         "hand raise barrier-zo; wait 1",
     ),
+    "a plunger's closure that goes dark": (
+        "lodge-farm",
+        "press plunger-up; fault add lights both-reds-failed for=15; wait 21; "
+        "fault add light-zn both-reds-failed; wait 27; train down; wait 99",
+    ),
+    "amber repaired after a train has struck in": (
+        "lissue",
+        "train down; train down; until barriers rising; fault add lights amber-failed for=8.5; wait 12",
+    ),
     "one train far out as another strikes in": (
         "lissue",
         "train down; wait 23; train down; wait 14; train up from=outer; wait 3",

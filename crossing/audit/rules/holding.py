@@ -132,7 +132,7 @@ def road_open_time(s: Scene) -> Findings:
             continue
         text = f"{asks}; {line.train} left {open_s:.1f} s"
         found = wrong(text, (*c.TRACK, *c.FAST, *s.causes.barriers, *c.POWER, *c.RESTART), road.closed_at)
-        if line.appeared >= road.rise_at - s.slack_s and line.appeared >= s.now - PROMPTLY_S - s.slack_s:
+        if line.appeared + s.slack_s >= max(road.rise_at, (line.strikes_in or s.now) - PROMPTLY_S):
             found.departure = f"{line.train} first detected at strike-in"
         yield found
 

@@ -44,7 +44,9 @@ def _may_hold(s: Scene, line: Line, passed: Line) -> bool:
     cleared = s.last(f"{line.signal} {line.permissive}")
     if cleared > passed.passed_at + s.slack_s or line.zone in ("inside", "road"):
         return True
-    if s.last(f"press plunger-{line.name}") > max(line.passed_at, s.road.closed_at - PROMPTLY_S):
+    # With every light faulty, a closure may have begun before the record shows it.
+    pressed = s.last(f"press plunger-{line.name}")
+    if pressed > line.passed_at and (pressed > s.road.closed_at - PROMPTLY_S or not s.sound_lights(pressed)):
         return True
     return cleared > line.passed_at + s.slack_s and cleared > passed.passed_at - s.site.settings.release_s - 1
 

@@ -17,7 +17,7 @@ from crossing.site.devices import APPROACHES, GROUPS, devices
 from crossing.site.model import M_S_PER_MPH
 
 FEWEST_MOVES, MOST_MOVES = 6, 36
-LONGEST_LULL_S = 7200
+LONGEST_LULL_S = 3600
 # The simulator has an event for every gust, so wind is never left to blow for hours.
 _ALWAYS_BRIEF = ("wind",)
 _ANY_SITES_COMMANDS = (

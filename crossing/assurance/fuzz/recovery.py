@@ -13,8 +13,8 @@ from crossing.site import Site
 from crossing.site.devices import APPROACHES, GROUPS, STATES, devices
 
 TOLERANCE_S = 0.01
-# Far longer than the slowest train that a site file allows takes to go by.
-_PATIENCE_S = 7 * 86400
+# Longer than the slowest train that a site file allows takes to go by.
+_PATIENCE_S = 2 * 86400
 _TIMED = ("barrier", "light", "pedestrian", "sounder", "signal", "indicator", "train", "alarm")
 _AT_REST = ("barrier", "light", "pedestrian", "sounder", "signal", "indicator", "alarm", "buzzer")
 
@@ -63,8 +63,11 @@ def _first_closure(site: Site, way: str) -> tuple[str, ...]:
         if event["device"] in timed:
             instants.setdefault(event["t"], {})[event["device"]] = event["state"]
 
-    script = "\n".join([*start, f"until train-{way} none within={_PATIENCE_S}", "until barriers raised"])
-    play(parse_scenario(script, devices(site)), Simulation(site, note))
+    script = (*start, f"until train-{way} none within={_PATIENCE_S}", "until barriers raised")
+    try:
+        play(parse_scenario("\n".join(script), devices(site)), Simulation(site, note))
+    except Exception:
+        return script  # even a new crossing fails at this; the trial must too, so that it can be replayed
     lines, states, at_s = list(start), dict(instants[0]), 0.0
     for t, next_t in pairwise([*instants, float("inf")]):
         if t - TOLERANCE_S > at_s:

@@ -15,6 +15,9 @@ from crossing.interlocking import core, road, step
 from crossing.interlocking.state import Lock, Phase
 from crossing.site import load_site
 
+# Every recovery step, and the next train as far as the line that fails.
+RECOVERY_LINES = 17
+
 
 @pytest.fixture(autouse=True)
 def planting(monkeypatch, tmp_path):
@@ -98,7 +101,7 @@ def test_an_instant_that_never_settles_is_a_failure(monkeypatch):
 
 def test_a_road_that_never_opens_fails_liveness(monkeypatch):
     monkeypatch.setattr(core.commands, "_without_holds", lambda core: core)
-    replayed = run(*caught("lodge-farm", "liveness", most_lines=16))
+    replayed = run(*caught("lodge-farm", "liveness", most_lines=4 + RECOVERY_LINES))
     assert replayed.exit_code == 1
     assert "local raise: expected it to be accepted" in replayed.stderr
 
@@ -118,7 +121,7 @@ def test_state_left_behind_fails_liveness(monkeypatch):
 
     monkeypatch.setattr(core.commands, "obey", obey)
     monkeypatch.setattr(road, "timers", timers)
-    replayed = run(*caught("lissue", "liveness", most_lines=16))
+    replayed = run(*caught("lissue", "liveness", most_lines=4 + RECOVERY_LINES))
     assert replayed.exit_code == 1
     assert "expected red, but found light-yn amber" in replayed.stderr
 

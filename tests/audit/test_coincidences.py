@@ -25,6 +25,10 @@ CASES = {
         "lissue",
         "train down; train down; until barriers rising; fault add lights amber-failed for=8.5; wait 12",
     ),
+    "a signal cleared and put back": (
+        "yapton",
+        "press lower; until barriers lowered; press crossing-clear; route set up; mode local",
+    ),
     "one train far out as another strikes in": (
         "lissue",
         "train down; wait 23; train down; wait 14; train up from=outer; wait 3",

@@ -9,7 +9,7 @@ from crossing import shipped
 from crossing.assurance.verify import verify
 from crossing.assurance.verify.properties import PROPERTIES
 from crossing.interlocking import aspects, commands, core, locks, road
-from crossing.interlocking.state import Lock, Phase, Stage
+from crossing.interlocking.state import Approach, Lock, Phase, Stage
 from crossing.site import load_site
 from tests.support import crossing
 
@@ -51,8 +51,8 @@ def without(needs, code):
     return changed(aspects, needs, lambda rows, *_: [row for row in rows if row[1] != code])
 
 
-def not_held_by(code):
-    return changed(locks, "_line_holds", lambda held, *_: "" if held == code else held)
+def forgets_lost(move, *_):
+    return move._replace(line=Approach()) if move.line.lost else move
 
 
 def demanding(change):
@@ -85,13 +85,13 @@ def rises_for_a_silent_signal(held, line, lineside):
 PLANTED = {
     "no crossing clear": ("yapton", "proceed", "proved clear", without("_for_proceed", "not-proved-clear")),
     "no route": ("chapel-lane", "proceed", "no route", without("_for_proceed", "no-route")),
-    "local ignored": ("lodge-farm", "white", "local", changed(commands, "obey", ignores_local_mode)),
+    "local ignored": ("yapton", "proceed", "signal is told", changed(commands, "obey", ignores_local_mode)),
     "white on battery": ("lodge-farm", "white", "mains", without("_for_white", "no-mains")),
     "white without reds": ("lodge-farm", "white", "a red", without("_for_white", "reds-not-proved")),
     "no approach lock": ("yapton", "rising", "release time", changed(core, "next_lock", never_locks)),
     "short lock": ("lodge-farm", "rising", "release time", shortened("lock")),
     "short reset": ("lissue", "rising", "vanished", shortened("reset")),
-    "lost train forgotten": ("yapton", "rising", "vanished", not_held_by("train-lost")),
+    "lost train forgotten": ("lissue", "rising", "vanished", changed(core, "follow", forgets_lost)),
     "trains not stored": ("lissue", "rising", "vanished", changed(core, "latches", forgets_trains)),
     "short warning": ("lissue", "lowering", "before the reds", shortened("warning")),
     "both pairs together": (
@@ -140,11 +140,12 @@ def test_every_property_has_a_planted_fault():
 
 
 def test_a_counter_example_is_short_and_names_one_line_throughout(monkeypatch):
-    monkeypatch.setattr(*not_held_by("train-lost"))
+    monkeypatch.setattr(*changed(core, "next_lock", never_locks))
     example = verify(load_site("yapton"), 1).counter_example
     story = " ".join([*(step.event for step in example.steps), example.breach])
     assert ("the up " in story) != ("the down " in story)
-    assert len(example.steps) == 8
+    # Start, train, route, lower, two timers, four boom reports, crossing clear, cancel, raise.
+    assert len(example.steps) == 13
     assert "nearside told to rise" in example.steps[-1].effects
 
 

@@ -62,6 +62,8 @@ class Field(NamedTuple):
     # A late signal has been told to clear, and will report that it has, whatever it is told next.
     go_on_its_way: bool = False
     linked: bool = True
+    # A train has moved since the link was lost.
+    moved_unseen: bool = False
 
     def suffers(self, fault: Fault, line: int) -> bool:
         return self.fault is fault and self.faulty_line == line

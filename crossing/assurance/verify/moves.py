@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from actors.messages import Command
 from crossing.assurance.verify.field import LINES, NO_LINE, Booms, Fault, Field, answered, put
-from crossing.assurance.verify.journey import AWAY, Zone, journey
+from crossing.assurance.verify.journey import AWAY, Place, Zone, journey
 from crossing.interlocking.state import Demands
 from crossing.site.devices import APPROACHES
 from crossing.site.model import Site
@@ -123,13 +123,21 @@ class Moves:
 
     def _of_trains(self, field: Field) -> Iterator[Move]:
         """A driver is never relied on: any train may go on at any time, whatever it is shown."""
-        for line, place in enumerate(field.trains):
+        for line, place in enumerate(() if field.moved_unseen else field.trains):
             if place is AWAY and self._site.railway.single_line and field.trains[1 - line] is not AWAY:
                 continue
             kind = Kind.ARRIVAL if place.zone is Zone.AWAY else Kind.TRAIN
-            for onward in self._journeys[line][place]:
+            for onward in self._journeys[line][place] if field.linked else self._ahead(line, place):
                 event = Event(kind, "the {line} train " + onward.words, line)
-                yield event, field._replace(trains=put(field.trains, line, onward))
+                trains = put(field.trains, line, onward)
+                yield event, field._replace(trains=trains, moved_unseen=not field.linked)
+
+    def _ahead(self, line: int, place: Place) -> Iterator[Place]:
+        """Every place that this train has still to reach."""
+        while (leg := self._journeys[line][place])[0] is not AWAY:
+            yield from leg
+            place = leg[0]
+        yield AWAY
 
     def _of_booms(self, field: Field, told: Demands) -> Iterator[tuple[Kind, str, Booms]]:
         booms = field.booms
@@ -174,7 +182,10 @@ class Moves:
 
 def _of_the_link(field: Field) -> Iterator[Move]:
     if not field.linked:
-        yield Event(Kind.RELINK, "the equipment reports in again"), field._replace(linked=True)
+        yield (
+            Event(Kind.RELINK, "the equipment reports in again"),
+            field._replace(linked=True, moved_unseen=False),
+        )
         return
     alone = field._replace(linked=False)
     yield Event(Kind.UNLINK, "the link to the field is lost"), alone

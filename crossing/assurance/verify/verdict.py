@@ -18,7 +18,7 @@ _CUTS = (
     "Lights, signals, camera and detector answer before anything else happens, unless late as the fault.",
     "A train or a boom is where it last reported, and a driver has been shown what the signal last reported.",
     "A train keeps its direction, but may pass any signal at danger.",
-    "No fault begins while the link is down, though one may stand or end then.",
+    "While the link is down no fault begins, and only one train moves, though by any distance.",
     "Reports come as proved facts: wind, the timing of silence, alarms and indications are left out.",
 )
 _MIRROR = "A state and its mirror image, with up and down exchanged, count as one."

@@ -103,7 +103,7 @@ class Line:
             plunger = Command("press", f"plunger-{train.way.approach}")
             effects.append(Send(INTERLOCKING, Request(plunger, by="driver")))
         if self._shown[0] == "none":
-            self._train, self._free_s = None, now_s + HEADWAY_S
+            self._train, self._free_s = None, now_s + (HEADWAY_S if self._waiting else 0)
         return effects
 
     def _show(self, train: Train) -> list[Effect]:

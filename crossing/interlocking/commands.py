@@ -54,8 +54,8 @@ def _objections(site: Site, core: Core, facts: Facts, command: Command) -> Cause
         yield from _against_opening(site, core, facts)
     elif target == "crossing-clear":
         yield from _against_crossing_clear(core, facts)
-    elif verb == "reset" and needs_reset(core):
-        yield from against_reset(site, core, facts)
+    elif verb == "reset":
+        yield from _against_reset(site, core, facts)
     elif verb == "route set" and site.railway.single_line and core.lines[1 - APPROACHES.index(target)].route:
         yield Cause("opposing-route", target)
 
@@ -94,11 +94,11 @@ def needs_reset(core: Core) -> bool:
     return "store" in core.holds or any(line.lost or line.plunger for line in core.lines)
 
 
-def against_reset(site: Site, core: Core, facts: Facts) -> Causes:
+def _against_reset(site: Site, core: Core, facts: Facts) -> Causes:
     for approach, line, lineside in zip(APPROACHES, core.lines, facts.lines, strict=True):
         if site.equipment.protection == "signals" and (line.cleared or lineside.aspect != "stop"):
             yield Cause("signal-silent" if lineside.aspect == "unknown" else "signal-cleared", approach)
-        if lineside.occupied != frozenset():
+        if lineside.occupied != frozenset() and needs_reset(core):
             yield Cause("track-silent" if lineside.occupied is None else "reset-occupied", approach)
 
 

@@ -26,9 +26,9 @@ _EXCEPTIONS |= dict.fromkeys((10, 11), "no such unit")
 
 
 class Connection:
-    """Everything raises LinkFault, after which the connection is fit only to be closed.
+    """Everything raises LinkFault, after which the connection must be given up.
 
-    It is never asked again after a failure: pymodbus would quietly reconnect, and carry on from old coils.
+    Only an exception reply leaves it open. After any other, pymodbus might quietly reconnect.
     """
 
     def __init__(self, host: str, port: int, unit: int) -> None:

@@ -35,6 +35,8 @@ CHANGEOVER_S = 0.25
 # How a device that cannot be heard is recorded. Any other kind stays as it was last heard, if it ever was.
 _TAKEN_TO_BE = {"signal": "danger", "indicator": "red", "track": "occupied", "detector": "failed"}
 _NEVER_HEARD = {"barrier": "stopped", "power": "dead", "daylight": "off"}
+# These permit nothing, and the fail-safe actor leaves them alone, so a lost link need not switch them off.
+_CARRY_ON = ("sounder", "cctv", "detector", *assembly.RELAYS)
 
 
 @frozen
@@ -83,8 +85,10 @@ class Device:
             case Expired(timer="changeover"):
                 return self._give_up("contradictory")
             case Unlinked():
-                self._coils, self._report, self._in_doubt = frozenset(), None, False
-                return [CancelTimer("changeover"), self._unheard("unheard")]
+                self._report, self._in_doubt = None, False
+                self._coils = self._coils if self._kind in _CARRY_ON else frozenset()
+                coils = Send(COILS, Coils(self._name, self._coils))
+                return [CancelTimer("changeover"), coils, self._unheard("unheard")]
         return []
 
     def _demanded(self) -> list[Effect]:

@@ -27,7 +27,7 @@ from crossing.site import Site
 from crossing.site.points import HEARTBEAT, wiring
 
 CONNECT_WITHIN_S = 3.0  # with the look-up of a name
-RETRY_S = 0.5
+RETRY_S = 1.0  # long enough for the far end to have fallen safe, so that both ends start afresh
 BEATS_BEFORE_UP = 3
 
 
@@ -120,16 +120,17 @@ class RemoteField:
     async def _work(self, connection: Connection) -> NoReturn:
         try:
             await self._poll(connection, await self._listen(connection))
-        except trio.Cancelled:
-            # The daemon is stopping. The far end may have no watchdog, so it is left with nothing permitted.
-            with trio.CancelScope(shield=True), suppress(LinkFault):
-                if self._up:
-                    await self._write(
-                        connection, {name: live - PERMISSIVE for name, live in self._coils.items()}
-                    )
+        except (trio.Cancelled, LinkFault) as end:
+            if self._up and (isinstance(end, trio.Cancelled) or end.kind == "exception"):
+                await self._withdraw(connection)
             raise
         finally:
             connection.close()
+
+    async def _withdraw(self, connection: Connection) -> None:
+        """A far end that still listens is left with nothing permitted, in case it has no watchdog."""
+        with trio.CancelScope(shield=True), suppress(LinkFault):
+            await self._write(connection, {name: live - PERMISSIVE for name, live in self._coils.items()})
 
     async def _listen(self, connection: Connection) -> Scanner:
         scanner = Scanner(self._site)
@@ -139,7 +140,6 @@ class RemoteField:
         # The fail-safe actor stands down until it has seen everything afresh.
         self.driver.post(FAIL_SAFE, Linked())
         await self._tell_devices(lambda device: Unlinked())
-        self._coils = {}
         await self._tell_devices(scanner.contacts)
         self.driver.post(FAIL_SAFE, Unlinked())
         return scanner

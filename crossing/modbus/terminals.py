@@ -26,6 +26,9 @@ from crossing.modbus.pace import FALLS_SAFE_S
 from crossing.site.points import HEARTBEAT, Wiring
 
 PRESSED_S = 1.0
+# A beat is shown so that the record knows of it, but gets no line.
+BEAT = Show(HEARTBEAT, "beat")
+LOST, RESTORED = (Show("worker", state, {"role": "interlocking"}) for state in ("lost", "restored"))
 
 
 @frozen
@@ -93,8 +96,7 @@ class Terminals:
         if self.heartbeat != "beating" and now_s - before_s > allowed_s:
             return []
         back, self.heartbeat = self.heartbeat == "stopped", "beating"
-        restored = [Show("worker", "restored", {"role": "interlocking"})] if back else []
-        return [*restored, StartTimer(HEARTBEAT, allowed_s)]
+        return [*[RESTORED] * back, BEAT, StartTimer(HEARTBEAT, allowed_s)]
 
     def _obey(self) -> list[Effect]:
         before = self._demanded
@@ -111,4 +113,4 @@ class Terminals:
         self.heartbeat, self._demanded = "stopped", {}
         for live in self._live.values():
             live -= PERMISSIVE
-        return [Show("worker", "lost", {"role": "interlocking"}), Send(FAIL_SAFE, Unlinked())]
+        return [LOST, Send(FAIL_SAFE, Unlinked())]

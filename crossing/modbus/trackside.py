@@ -1,12 +1,10 @@
 """`crossing trackside`: the simulated field behind a Modbus server, with its own socket and record."""
 
 import ipaddress
-import json
 import signal
 import socket
 import sys
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, redirect_stdout
+from contextlib import AbstractContextManager, ExitStack, redirect_stdout
 from itertools import count
 from pathlib import Path
 
@@ -22,21 +20,18 @@ from crossing.daemon.admin import Json
 from crossing.daemon.clock import Clock
 from crossing.daemon.listeners import admin_listener, tcp_listener
 from crossing.daemon.live_site import Follower
-from crossing.daemon.logs import LogWriter, start_logging
+from crossing.daemon.logs import start_logging
 from crossing.errors import InputError, quoted
 from crossing.modbus.pace import at_rest
 from crossing.modbus.server import Tables, start_server
 from crossing.modbus.terminals import Terminals
-from crossing.record.event import Event, to_json
-from crossing.record.recorder import Recorder
-from crossing.record.timeline import Timeline
+from crossing.modbus.trackside_record import Outlets, TracksideRecord
 from crossing.scenario.help import help_for
 from crossing.scenario.language import parse_command
 from crossing.site import Site
 from crossing.site.devices import devices
 from crossing.site.points import wiring
 from crossing.sockets import usual_sockets
-from crossing.terminal import painter
 
 log = structlog.get_logger()
 SOCKET_NAME = "trackside.sock"
@@ -51,19 +46,12 @@ class Trackside:
         self.terminals = Terminals(wiring(site), speed)
         actors = {**assembly.simulated_field(site, assembly.FieldStart()), INTERLOCKING: self.terminals}
         self.driver = LiveDriver(actors, self, self._clock.now_s, speed)
-        self._recorder = Recorder(site)
-        self._followers: set[Follower] = set()
+        self.record = TracksideRecord(site, self._clock)
         self._replies: dict[int, Reply] = {}
         self._ids = count(1)
 
     def show(self, now_s: float, show: Show) -> None:
-        if event := self._recorder.note(now_s, show.device, show.state, show.detail):
-            event = event | {"time": self._clock.utc(now_s)}
-            for follower in list(self._followers):
-                follower(event, to_json(event) + "\n")
-        if show.device == "worker":
-            said = "stopped, so the equipment has fallen safe" if show.state == "lost" else "is back"
-            log.warning(f"the heartbeat {said}")
+        self.record.note(now_s, show)
 
     def outside(self, to: str, message: Message, stamp_s: float) -> None:
         if isinstance(message, Reply):
@@ -78,6 +66,7 @@ class Trackside:
 
     def stop(self) -> None:
         self.show(self._clock.now_s(), Show("daemon", "stopped", {"speed": self._clock.speed}))
+        self.record.release(self._clock.now_s())
 
     async def command(self, line: str, **who: object) -> Json:
         try:
@@ -85,7 +74,7 @@ class Trackside:
         except InputError as error:
             return admin.bad_input(str(error))
         if command.verb == "status":
-            status = self._recorder.status(self._clock.now_s()) | {"heartbeat": self.terminals.heartbeat}
+            status = self.record.present.status(self._clock.now_s()) | {"heartbeat": self.terminals.heartbeat}
             return {"ok": True, "speed": self._clock.speed, "sites": {self._site.name: status}}
         if command.verb == "help":
             table = help_for(devices(self._site))
@@ -99,6 +88,7 @@ class Trackside:
         with trio.CancelScope(shield=True):
             self.driver.post(INTERLOCKING if owner == SIGNALLER else owner, request)
             await at_rest(self.driver)
+        self.record.release(self._clock.now_s())
         return self._replies.pop(request.id)
 
     def watch(self, line: str, follower: Follower) -> AbstractContextManager[None] | None:
@@ -106,20 +96,7 @@ class Trackside:
             asked = self._unaddressed(line).lower() == "watch"
         except InputError:
             return None
-        return self.following(follower, "continued", ok=True) if asked else None
-
-    @contextmanager
-    def following(self, follower: Follower, how: str, **reply: bool) -> Iterator[None]:
-        t_s = self._clock.now_s()
-        first = {"t": round(t_s, 3), "site": self._site.name, "device": "daemon", "state": how}
-        for event in ({**reply, **first, "speed": self._clock.speed}, *self._recorder.snapshot(t_s)):
-            stamped = event | {"time": self._clock.utc(t_s)}
-            follower(stamped, json.dumps(stamped) + "\n")
-        self._followers.add(follower)
-        try:
-            yield
-        finally:
-            self._followers.discard(follower)
+        return self.record.following(follower, "continued", ok=True) if asked else None
 
     def _unaddressed(self, line: str) -> str:
         ours = f"@{self._site.name} "
@@ -128,38 +105,6 @@ class Trackside:
         if line.startswith("@"):
             raise InputError(f"this trackside serves only {quoted(self._site.name)}")
         return line
-
-
-class Outlets:
-    """Where the record goes: standard output and perhaps a file. Neither can hold up the equipment."""
-
-    def __init__(self, stack: ExitStack, path: Path | None, speed: float) -> None:
-        self._writers = [out := LogWriter(sys.stdout.fileno())]
-        self._timeline = Timeline(out.msg, painter(sys.stdout), 0.05 * speed) if sys.stdout.isatty() else None
-        try:
-            self._writers += [LogWriter(stack.enter_context(path.open("wb")).fileno())] if path else []
-        except OSError as error:
-            raise InputError(f"{path}: cannot write the record here: {error.strerror}") from None
-        stack.callback(self._drain)
-
-    def add(self, event: Event, line: str) -> None:
-        if self._timeline:
-            self._timeline.add(event)
-        for writer in self._writers[bool(self._timeline) :]:
-            writer.msg(line.removesuffix("\n"))
-
-    async def keep_flushed(self) -> None:
-        while self._timeline:
-            await trio.sleep(0.25)
-            self._timeline.flush()
-
-    def _drain(self) -> None:
-        if self._timeline:
-            self._timeline.flush()
-        for writer, place in zip(self._writers, ("standard output", "the file"), strict=False):
-            writer.drain(1.0)
-            if writer.dropped:
-                log.error("lines of the record could not be written", to=place, lines=writer.dropped)
 
 
 def run(site: Site, listen: str, socket_path: str | None, record: Path | None, speed: float) -> None:
@@ -187,7 +132,7 @@ async def _serve(
         async with trio.open_nursery() as nursery:
             nursery.start_soon(trackside.driver.run)
             await at_rest(trackside.driver)
-            with trackside.following(to.add, "started"):
+            with trackside.record.following(to.add, "started"):
                 nursery.start_soon(to.keep_flushed)
                 nursery.start_soon(admin.serve, commands, trackside)
                 start_server(modbus, Tables(site, trackside.terminals, trackside.driver))

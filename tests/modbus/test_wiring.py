@@ -1,0 +1,152 @@
+import csv
+import re
+import sys
+
+import pytest
+
+from crossing import shipped
+from crossing.errors import InputError
+from crossing.modbus import blocks, endpoint
+from crossing.site import load_site, parse_site
+from crossing.site.points import wiring
+from tests.support import crossing
+
+
+def yapton(modbus):
+    return parse_site(f"{load_site('yapton').text}\n[modbus]\n{modbus}", "mine")
+
+
+def addresses(points):
+    return {point.name: point.address for point in points}
+
+
+def test_a_default_address_is_the_same_at_every_site_and_in_every_release():
+    coils, inputs = {}, {}
+    for name in shipped.sites():
+        wired = wiring(load_site(name))
+        for every, points in ((coils, wired.coils), (inputs, wired.inputs)):
+            assert len({point.address for point in points}) == len(points)
+            assert all(every.setdefault(point.name, point.address) == point.address for point in points)
+        assert len(blocks.to_read(wired.inputs)) == len(blocks.to_write(wired.coils)) == 1
+    promised_coils = """
+        heartbeat=0 barrier-yn-lower=10 barrier-yn-raise=11 barrier-zn-lower=20 barrier-yo-lower=30
+        barrier-zo-lower=40 signal-up-proceed=50 signal-down-proceed=60 indicator-up-white=70
+        indicator-down-white=80 detector-scan=140 cctv-on=150 boom-lamps-on=170 lighting-on=180
+        volume-night=190 warble-fast=200 light-yn-amber=300 light-yn-red=301 pedestrian-y-red=310
+        sounder-yn-sound=320 light-zn-amber=330 light-yo-amber=360 sounder-zo-sound=410
+        light-lake-lane-amber=420
+    """
+    promised_inputs = """
+        barrier-yn-lowered=10 barrier-yn-raised=11 barrier-yn-past-reds-off=12 barrier-yn-in-line=13
+        barrier-yn-powered=14 barrier-yn-alive=15 signal-up-danger-lit=50 signal-up-alive=53
+        indicator-up-alive=72 track-up-approach-clear=91 track-up-island-clear=93 track-down-alive=105
+        plunger-up-pressed=110 plunger-down-pressed=120 power-mains=130 power-alive=133 detector-clear=141
+        detector-alive=143 cctv-alive=152 daylight-day=160 light-yn-red-1-lit=301 light-yn-alive=304
+        sounder-yn-alive=322
+    """
+    for promised, found in ((promised_coils, coils), (promised_inputs, inputs)):
+        for name, address in re.findall(r"(\S+)=(\d+)", promised):
+            assert found[name] == int(address), name
+
+
+def test_the_table_and_the_csv_show_what_the_site_file_sets(tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text(yapton('unit = 9\ninverted = ["Power-Mains"]\ninputs = { power-mains = 7 }').text)
+    table = crossing("wiring", path).stdout
+    assert "unit 9. Addresses count from 0." in table
+    assert re.search(r" 7  power-mains +mains failed +the main supply is on \(inverted\)", table)
+    rows = {
+        row["point"]: row for row in csv.DictReader(crossing("wiring", path, "--csv").stdout.splitlines())
+    }
+    assert list(rows["power-mains"].values())[1:7] == ["power", "input", "7", "8", "9", "yes"]
+    assert all(cell[0].isalnum() for row in rows.values() for cell in row.values())
+
+
+def test_overlaps_and_unknown_points_are_reported_with_the_files_other_errors():
+    lines = [
+        "poll_ms = 0",
+        'inverted = ["signal-up-proceed"]',
+        "[modbus.coils]",
+        "barrier-yn-lowr = 5",
+        "signal-up-proceed = 10",
+        "[modbus.inputs]",
+        "power-mains = 65535",
+        "cctv-showing = 65535",
+    ]
+    with pytest.raises(InputError) as refused:
+        yapton("\n".join(lines))
+    first = load_site("yapton").text.count("\n") + 3
+    expected = {
+        0: "from 5 to 250",
+        1: "'signal-up-proceed' is a coil",
+        3: "did you mean 'barrier-yn-lower'?",
+        4: "overlaps barrier-yn-lower, which has coil 10 by default; 12 is free",
+        7: "overlaps power-mains, which has input 65535; 0 is free",
+    }
+    for said, (line, cause) in zip(str(refused.value).split("\n"), expected.items(), strict=True):
+        assert said.startswith(f"mine:{first + line}: modbus.")
+        assert cause in said
+
+
+def test_no_block_passes_the_protocols_limits():
+    posts = ", ".join(f'"p{number}"' for number in range(200))
+    text = re.sub(r"(?m)^(sounders = .*?)\[.*?\]", rf"\1[{posts}]", load_site("yapton").text)
+    wired = wiring(parse_site(text, "loud"))
+    for points, found, most in (
+        (wired.inputs, blocks.to_read(wired.inputs), 2000),
+        (wired.coils, blocks.to_write(wired.coils), 1968),
+    ):
+        assert len(found) > 1
+        assert max(map(len, found)) <= most
+        assert all(any(point.address in block for block in found) for point in points)
+
+
+def test_once_an_address_is_moved_no_coil_but_ours_is_written():
+    coils = wiring(yapton("coils = { heartbeat = 8 }")).coils
+    assert [at for block in blocks.to_write(coils) for at in block] == list(addresses(coils).values())
+
+
+def test_an_address_may_leave_out_its_port_or_be_ipv6():
+    assert endpoint("MODBUS://localhost") == ("localhost", 502)
+    assert endpoint("modbus://[::1]:5020/") == ("::1", 5020)
+
+
+@pytest.mark.parametrize(
+    "url",
+    [
+        "",
+        "localhost:502",
+        "modbus://:502",
+        "modbus://a:0",
+        "modbus://a:65536",
+        "modbus://a/1",
+        "modbus://a..b",
+    ],
+)
+def test_a_bad_address_is_bad_input(url):
+    with pytest.raises(InputError, match="is not modbus://HOST:PORT"):
+        endpoint(url)
+
+
+@pytest.mark.parametrize(
+    ("words", "reason"),
+    [(("--speed", 2), "real time"), (("--demo",), "simulated"), (("lissue",), "one site")],
+)
+def test_run_refuses_what_makes_no_sense_with_real_equipment(words, reason):
+    done = crossing("run", "yapton", *words, "--io", "modbus://127.0.0.1:5020")
+    assert done.returncode == 2
+    assert reason in done.stderr
+
+
+def test_without_pymodbus_the_commands_that_need_it_say_how_to_install_it(monkeypatch, capsys):
+    from crossing.cli import main
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["crossing", *words])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, "pip install '.[modbus]'" in capsys.readouterr().err
+
+    monkeypatch.setitem(sys.modules, "pymodbus", None)
+    assert run("trackside", "yapton") == run("run", "yapton", "--io", "modbus://127.0.0.1:5020") == (2, True)
+    assert run("wiring", "yapton") == (0, False)

@@ -88,7 +88,6 @@ PLANTED = {
     "local ignored": ("yapton", "proceed", "signal is told", changed(commands, "obey", ignores_local_mode)),
     "white on battery": ("lodge-farm", "white", "mains", without("_for_white", "no-mains")),
     "white without reds": ("lodge-farm", "white", "a red", without("_for_white", "reds-not-proved")),
-    "no approach lock": ("yapton", "rising", "release time", changed(core, "next_lock", never_locks)),
     "short lock": ("lodge-farm", "rising", "release time", shortened("lock")),
     "short reset": ("lissue", "rising", "vanished", shortened("reset")),
     "lost train forgotten": ("lissue", "rising", "vanished", changed(core, "follow", forgets_lost)),
@@ -146,6 +145,7 @@ def test_a_counter_example_is_short_and_names_one_line_throughout(monkeypatch):
     assert ("the up " in story) != ("the down " in story)
     # Start, train, route, lower, two timers, four boom reports, crossing clear, cancel, raise.
     assert len(example.steps) == 13
+    assert (example.property, "release time" in example.breach) == ("rising", True)
     assert "nearside told to rise" in example.steps[-1].effects
 
 

@@ -13,7 +13,7 @@ from crossing.interlocking.state import Core
 # A set of complications is a bit mask. Further faults take two bits, and so count twice.
 BOTH_LINES, FAULT, TAKING_OVER, RESTART, OBSTRUCTION, FURTHER_FAULTS = 1, 2, 4, 8, 16, 96
 COMPLICATIONS = {
-    BOTH_LINES: "both lines in use or faulty at once",
+    BOTH_LINES: "both approaches in use or faulty at once",
     FAULT: "a fault, a hand on the booms, a late report or a damaged store",
     TAKING_OVER: "any use of 'stop' and of the modes",
     RESTART: "any restarts and lost links",
@@ -25,10 +25,12 @@ NO_BOUND = sum(COMPLICATIONS).bit_count()
 _OF_KIND = {Kind.UNLINK: RESTART, Kind.RESTART: RESTART, Kind.DAMAGE: RESTART, Kind.OBSTRUCTION: OBSTRUCTION}
 
 
-def after_event(spent: int, event: Event, core: Core) -> int:
+def after_event(spent: int, event: Event, core: Core, single_line: bool) -> int:
     """The complications so far, with any that this event is."""
     if event.kind in (Kind.FAULT, Kind.DAMAGE):
         spent |= FURTHER_FAULTS if spent & FAULT else FAULT
+    if event.kind is Kind.ARRIVAL and single_line and any(line.lost for line in core.lines):
+        return spent | BOTH_LINES
     if event.kind is Kind.COMMAND:
         # Local control is the cure for a failure's hold, so the bound must not rule it out.
         cure = event.words == "mode local" and bool(core.holds - {"store"})

@@ -90,14 +90,18 @@ class Model:
     def outcomes(self, state: State, spent: int) -> Iterator[tuple[Outcome, int]]:
         """Each next step, with the complications then. Commands are tried even where they pass the bound."""
         decided, field, witness = state
+        single_line = self.site.railway.single_line
         facts = self._facts(field)
         output = self._output(decided, facts)
         for event, after in self._orders(decided, facts):
             if after is decided and event.kind is Kind.COMMAND and not restricts(event, witness):
                 continue
-            yield self._settled(witness, output, event, after, field), after_event(spent, event, decided)
+            yield (
+                self._settled(witness, output, event, after, field),
+                after_event(spent, event, decided, single_line),
+            )
         for event, moved in self._field_moves(field, output.guarded):
-            then = after_event(spent, event, decided)
+            then = after_event(spent, event, decided, single_line)
             if then == spent or then.bit_count() <= self.complications:
                 yield self._after_move(state, output, event, moved), then
 

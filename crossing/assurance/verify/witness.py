@@ -143,11 +143,13 @@ def _line(was: Line, step: Step, line: int, given_up: bool) -> Line:
 
 
 def _seen(was: Zone, step: Step, line: int) -> Zone:
-    zone = step.field.trains[line].zone
-    if zone is Zone.BEYOND:
-        exit_track = 1 - line if step.site.railway.single_line else line
-        return Zone.AWAY if step.field.detects(exit_track) else was
-    return zone if zone and step.field.detects(line) else was
+    """Any train that is detected beyond the road has run over the line on which an earlier one vanished."""
+    field, single_line = step.field, step.site.railway.single_line
+    for way in LINES if single_line else (line,):
+        if field.trains[way].zone is Zone.BEYOND:
+            return Zone.AWAY if field.detects(1 - way if single_line else way) else was
+    zone = field.trains[line].zone
+    return zone if zone and field.detects(line) else was
 
 
 def _shown(was: Line, step: Step, line: int, seen: Zone) -> tuple[Shown, str]:

@@ -16,6 +16,7 @@ from crossing.daemon.live_site import Follower, LiveSite
 from crossing.daemon.logs import LogWriter
 from crossing.daemon.pair import Pair
 from crossing.errors import InputError, quoted, suggest
+from crossing.modbus.commands import controllers_help
 from crossing.scenario.help import help_for
 from crossing.scenario.language import QUESTIONS, parse_command
 from crossing.site.devices import devices, from_names
@@ -114,7 +115,8 @@ class Control:
 
     async def _answer(self, sites: list[LiveSite], command: Command) -> Json:
         if command.verb == "help":
-            return {"ok": True, **help_for(devices(sites[0].site) if len(sites) == 1 else self._every_device)}
+            table = help_for(devices(sites[0].site) if len(sites) == 1 else self._every_device)
+            return {"ok": True, **(controllers_help(table) if sites[0].io else table)}
         if command.verb != "status" and len(sites) > 1:
             raise InputError(
                 f"this daemon runs several sites; name one, as in '@{sites[0].site.name} ...' or --site"

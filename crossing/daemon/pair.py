@@ -17,7 +17,8 @@ from crossing.daemon.live_site import LiveSite
 from crossing.daemon.merge import Merge
 from crossing.daemon.process import TICK_S, WorkerProcess
 from crossing.daemon.protocol import ROLES, Brief, Pulse, converter
-from crossing.modbus.health import SIMULATED_ONLY, LinkHealth
+from crossing.modbus.commands import SIMULATED_ONLY
+from crossing.modbus.health import LinkHealth
 from crossing.scenario.language import QUESTIONS
 
 log = structlog.get_logger()

@@ -59,6 +59,8 @@ class RemoteField:
         self._devices = [name for name in self._wired.kinds if name != HEARTBEAT]
         self.driver = LiveDriver(remote_field(site), self, now_s)
         self._coils: dict[str, Roles] = {}
+        self._now_s = now_s
+        self._read_s: float | None = None
         self._changed, self._tried = trio.Event(), trio.Event()
         self._up = self._has_interlocking = self._obeying = False
 
@@ -87,7 +89,7 @@ class RemoteField:
             self.driver.post(to, message, stamp_s)
 
     def show(self, now_s: float, show: Show) -> None:
-        self._host.show(now_s, show)
+        self._host.show(self._read_s or now_s, show)
 
     def outside(self, to: str, message: Message, stamp_s: float) -> None:
         if isinstance(message, Coils):
@@ -139,8 +141,8 @@ class RemoteField:
             await trio.sleep(self._site.modbus.poll_ms / 1000)
         # The fail-safe actor stands down until it has seen everything afresh.
         self.driver.post(FAIL_SAFE, Linked())
-        await self._tell_devices(lambda device: Unlinked())
-        await self._tell_devices(scanner.contacts)
+        await self._tell_devices(lambda device: Unlinked(), self._devices)
+        await self._tell_devices(scanner.contacts, self._devices)
         self.driver.post(FAIL_SAFE, Unlinked())
         return scanner
 
@@ -155,8 +157,7 @@ class RemoteField:
             if (now_s := trio.current_time()) >= due_s:
                 due_s = now_s + self._site.modbus.poll_ms / 1000
                 inputs = await trio.to_thread.run_sync(connection.read, self._reads)
-                for device in scanner.take(inputs, written):
-                    self.driver.post(device, scanner.contacts(device))
+                await self._tell_devices(scanner.contacts, scanner.take(inputs, written))
                 if not self._up and heartbeat.beats > BEATS_BEFORE_UP:
                     self._come_up()
             with trio.move_on_at(due_s):
@@ -180,11 +181,14 @@ class RemoteField:
         self._tell(fault.kind, fault.cause)
         if was_up:
             self._host.outside(INTERLOCKING, Unlinked(), 0.0)
-        await self._tell_devices(lambda device: Unlinked())
+        await self._tell_devices(lambda device: Unlinked(), self._devices)
         self._tried.set()
 
-    async def _tell_devices(self, message_for: Callable[[str], Message]) -> None:
+    async def _tell_devices(self, message_for: Callable[[str], Message], devices: list[str]) -> None:
+        """What they show of it is one instant in the record, so that no effect comes before its cause."""
         await at_rest(self.driver)
-        for device in self._devices:
+        self._read_s = self._now_s()
+        for device in devices:
             self.driver.post(device, message_for(device))
         await at_rest(self.driver)
+        self._read_s = None

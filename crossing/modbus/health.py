@@ -7,10 +7,6 @@ import structlog
 
 log = structlog.get_logger()
 ERROR_KINDS = ("connection", "timeout", "exception", "bad-reply")
-SIMULATED_ONLY = (
-    "'{verb}' is only for simulated equipment, and this crossing works remote I/O; "
-    "if the far end is 'crossing trackside', give the command to its socket"
-)
 
 
 class LinkFault(Exception):

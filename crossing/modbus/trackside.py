@@ -22,6 +22,7 @@ from crossing.daemon.listeners import admin_listener, tcp_listener
 from crossing.daemon.live_site import Follower
 from crossing.daemon.logs import start_logging
 from crossing.errors import InputError, quoted
+from crossing.modbus.commands import tracksides_help
 from crossing.modbus.pace import at_rest
 from crossing.modbus.server import Tables, start_server
 from crossing.modbus.terminals import Terminals
@@ -35,7 +36,6 @@ from crossing.sockets import usual_sockets
 
 log = structlog.get_logger()
 SOCKET_NAME = "trackside.sock"
-_CONTROLLERS = ("press lower", "route", "mode", "local", "reset", "signaller", "why")
 
 
 class Trackside:
@@ -77,9 +77,7 @@ class Trackside:
             status = self.record.present.status(self._clock.now_s()) | {"heartbeat": self.terminals.heartbeat}
             return {"ok": True, "speed": self._clock.speed, "sites": {self._site.name: status}}
         if command.verb == "help":
-            table = help_for(devices(self._site))
-            ours = {use: does for use, does in table["commands"].items() if not use.startswith(_CONTROLLERS)}
-            return {"ok": True, **table, "commands": ours}
+            return {"ok": True, **tracksides_help(help_for(devices(self._site)))}
         return (await self._ask(command)).as_json()
 
     async def _ask(self, command: Command) -> Reply:

@@ -143,6 +143,7 @@ def test_a_daemon_whose_io_is_unreachable_comes_up_with_the_alarm_and_keeps_tryi
         assert it.near.metric("crossing_io_errors_total", kind="exception") == 0
         for line in ("train up", "fault add barriers stuck", "signaller on", "obstruct vehicle"):
             assert "only for simulated equipment" in it.near.ask(line)["reason"]
+        assert not [use for use in it.near.ask("help")["commands"] if use.startswith(("train", "fault"))]
         it.cable.fault = ""
         linked(it.near)
         assert it.near.metric("crossing_io_link_up") == 1

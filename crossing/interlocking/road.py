@@ -172,7 +172,8 @@ def demands(site: Site, core: Core, facts: Facts) -> Demands:
     road, phase = core.road, core.road.phase
     nearside = offside = "raise" if road.lifting else "hold"
     if phase in DESCENT and not halted(core):
-        nearside, offside = "lower", "hold" if phase is NEARSIDE else "lower"
+        # The offside barriers close the way out, so they move only while the way in is proved closed.
+        nearside, offside = "lower", "lower" if facts.nearside_lowered else "hold"
     lights = "amber" if phase is AMBER else "dark" if phase in (START, OPEN, PICTURE, CLEARING) else "red"
     if site.rules.sound_until == "reds-out" or phase not in (DOWN, RISING):
         sound = lights != "dark"

@@ -52,7 +52,7 @@ def on_single_line(
             near if crossing_over and "island" in near and near <= {"island", "inner"} else frozenset()
         )
     seen = set(near - departing)
-    if far is not None and "inner" in far:
+    if far is not None and "inner" in far and other.stage is Stage.NONE:
         seen.add("exit")
     # Both tracks cover the island, and a train has left it only when neither shows it there.
     if far is not None and "island" in far and line.stage >= Stage.INSIDE:

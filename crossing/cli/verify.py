@@ -21,7 +21,7 @@ def command(
             min=1,
             max=7,
             help="The most complications together, such as a fault, a second line in use or local control. "
-            "1 takes seconds, each step up about ten times as long, and 7 is no bound.",
+            "1 takes seconds, each step up ten to twenty times as long, and 7 is no bound.",
         ),
     ] = 2,
     max_states: Annotated[

@@ -131,7 +131,9 @@ def _line(was: Line, step: Step, line: int, given_up: bool) -> Line:
     route = was.route and step.obeyed != "route cancel " + way and not entered
     plunger = was.plunger and step.after.wanted.lights != "dark" and step.obeyed != "mode local"
     rule = step.site.rules.overrun
-    overran = was.overran or (entered and rule is not None and not field.go[line])
+    # After a restart, a train found inside lowered barriers cannot be told from one that passed at proceed.
+    unknowable = step.kind is Kind.RELINK and field.booms is Booms.LOWERED
+    overran = was.overran or (entered and rule is not None and not field.go[line] and not unknowable)
     overridden = rule == "no-automatic-lowering" and step.obeyed.endswith(" lower")
     return Line(
         seen,

@@ -32,7 +32,7 @@ def follow(line: Approach, before: frozenset[str] | None, occupied: frozenset[st
     stage = seen if passed else max(seen, line.stage)
     lost = seen < min(stage, Stage.INSIDE) and "exit" not in occupied
     # Behind a train that was lost beyond the signal, the next one moves no stage as it comes past.
-    follower = line.lost and before is not None and "approach" in before and seen >= Stage.INSIDE
+    follower = line.lost and (before is None or "approach" in before) and seen >= Stage.INSIDE
     entered = line.stage < Stage.INSIDE <= stage or follower
     return Movement(evolve(line, stage=stage, lost=lost), entered, passed)
 

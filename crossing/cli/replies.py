@@ -38,7 +38,8 @@ def _status(name: str, site: Json, paint: Paint) -> Iterator[str]:
     mode, power = states.get("mode", "unknown"), states.get("power", "unknown")
     charge = details.get("power", {}).get("charge", 1)
     battery = f" (battery {charge:.0%})" if charge < 1 else ""
-    yield f"{paint(plain(name), 'bold')}  mode {paint(mode, mode)}, power {paint(power, power)}{battery}"
+    worked = f"heartbeat {site['heartbeat']}" if "heartbeat" in site else f"mode {paint(mode, mode)}"
+    yield f"{paint(plain(name), 'bold')}  {worked}, power {paint(power, power)}{battery}"
     rows = [("barriers", _group(site, "barrier", paint))]
     rows.append(("road", ", ".join(filter(None, (_named(site, kind, paint) for kind in _ROWS["road"][1:])))))
     for line in ("up", "down"):
@@ -66,6 +67,10 @@ def _status(name: str, site: Json, paint: Paint) -> Iterator[str]:
 def _troubles(site: Json) -> Iterator[str]:
     if not site.get("healthy", True):
         yield "a worker is starting or lost"
+    if "io" in site and not site["io"]["up"]:
+        yield "the remote I/O is down, so these states are old: " + plain(
+            site["io"].get("cause") or "connecting"
+        )
     if site.get("unstored"):
         yield "the state cannot be stored, so a restart would forget it"
     if dropped := site.get("journal_dropped"):

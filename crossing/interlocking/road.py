@@ -26,7 +26,8 @@ def trains_due(site: Site, core: Core, facts: Facts, since: Stage) -> Iterator[C
     """The approaches whose train, at this stage or nearer, is one that closes the road by itself."""
     starts_on = site.rules.closing_starts_on
     for approach, line, lineside in zip(APPROACHES, core.lines, facts.lines, strict=True):
-        train = line.stage >= since or lineside.occupied is None
+        # A train that is lost, or on a silent track, may be anywhere.
+        train = line.stage >= since or line.lost or lineside.occupied is None
         if line.plunger:
             yield Cause("plunger-pressed", approach)
         elif train and starts_on != "button" and (line.route or starts_on != "route-and-train"):

@@ -160,7 +160,7 @@ _ALARMS = {
         ("alarms.long_closure", "paragraphs.normally_raised"),
     ),
     "shut-in": Words(
-        "the crossing is obstructed, and the barriers may not rise by themselves; 'why' says what holds them",
+        "the crossing is obstructed, and the barriers may not rise by themselves; 'why' says what lifts them",
         ("paragraphs.raise_needs_danger", "rules.obstacle_release"),
     ),
     "releases-spent": Words(

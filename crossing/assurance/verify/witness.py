@@ -92,11 +92,12 @@ def observe(was: Witness, step: Step) -> Witness:
     if step.obeyed.startswith("mode "):
         mode = step.obeyed.removeprefix("mode ")
     given_up = was.resetting and step.ran_out == "reset"
+    awaits_picture = step.after.wanted.picture and step.before.wanted.lights == "dark"
     on_the_spot = (
         (was.lowered_on_the_spot or step.obeyed == "local lower")
         and step.site.rules.double_red_before_descent == "stay-up-unless-local"
         and mode == "local"
-        and step.after.wanted.lights != "dark"
+        and (step.after.wanted.lights != "dark" or awaits_picture)
     )
     up, down = was.lines
     return Witness(

@@ -3,7 +3,7 @@ VENV ?= .venv
 SITE ?= yapton
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench mutants
 
 demo: $(VENV)/.installed
 	@echo "From a second terminal, try: $(BIN)/crossing ctl status"
@@ -24,6 +24,9 @@ docs: $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed-dev $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks
+
+mutants: $(VENV)/.installed-dev $(VENV)/.installed-mutation
+	$(BIN)/python -m tests.interlocking.mutation
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

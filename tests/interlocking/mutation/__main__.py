@@ -1,0 +1,72 @@
+"""`python -m tests.interlocking.mutation [MODULE...]` prints each surviving mutant, and then the score."""
+
+import argparse
+import multiprocessing
+import sys
+from collections import Counter
+from itertools import groupby
+from pathlib import Path
+
+from mutmut.configuration import config
+
+from tests.interlocking.mutation.bench import Bench, collect
+from tests.interlocking.mutation.mutants import Mutant, mutants
+
+LEAST_KILLED = 0.95
+
+
+def _try(numbers):
+    return [(number, bench.verdict(chosen[number])) for number in numbers]
+
+
+def _score(name, verdicts):
+    count = Counter(verdicts)
+    share = 1 - count["survived"] / count.total()
+    figures = (count.total(), count["failed"], count["hung"], count["survived"], f"{share:.1%}")
+    print(f"| {name} | {' | '.join(map(str, figures))} |")
+    return share
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("modules", nargs="*", help="such as guard; the default is all of them")
+parser.add_argument("--again", type=Path, help="try only the survivors in this earlier output")
+parser.add_argument("--jobs", type=int, default=multiprocessing.cpu_count())
+options = parser.parse_args()
+
+files = [path for folder in config().source_paths for path in sorted(folder.rglob("[a-z]*.py"))]
+modules = {".".join(path.with_suffix("").parts): path for path in files if config().should_mutate(path)}
+chosen = [
+    mutant
+    for module, path in modules.items()
+    if path.stem in options.modules or not options.modules
+    for mutant in mutants(module, path)
+]
+if options.again:
+    survivors = set(options.again.read_text().splitlines())
+    chosen = [mutant for mutant in chosen if str(mutant) in survivors]
+if not chosen:
+    parser.error("there is no such mutant")
+places = [(mutant.module, mutant.function) for mutant in chosen]
+bench = Bench(collect(config().pytest_add_cli_args_test_selection), modules, {at for at in places if at[1]})
+print(f"{len(chosen)} mutants, {len(bench.tests)} tests", flush=True)
+
+first = chosen[0].module
+if bench.verdict(Mutant(first, 0, "", "nothing", modules[first].read_text())) != "survived":
+    sys.exit("a mutant that changes nothing was killed, so no kill can be believed")
+
+verdicts = {}
+batches = [list(batch) for _, batch in groupby(range(len(chosen)), places.__getitem__)]
+with multiprocessing.get_context("fork").Pool(options.jobs) as pool:
+    for batch in pool.imap_unordered(_try, batches):
+        verdicts.update(batch)
+        for number, verdict in batch:
+            if verdict == "survived":
+                print(chosen[number], flush=True)
+
+print("\n| Code | Mutants | Failed a test | Hung a test | Survived | Killed |\n" + "| --- " * 6 + "|")
+for module, numbers in groupby(range(len(chosen)), lambda number: chosen[number].module):
+    _score(f"`{modules[module].name}`", [verdicts[number] for number in numbers])
+for name, in_function in (("In functions", True), ("In tables and defaults", False)):
+    if some := [it for number, it in verdicts.items() if bool(chosen[number].function) == in_function]:
+        _score(name, some)
+sys.exit(_score("All", verdicts.values()) < LEAST_KILLED)

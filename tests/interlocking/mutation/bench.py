@@ -1,0 +1,189 @@
+"""Tries a mutant against the tests, in a forked process, and stops at the first test that fails.
+
+The rules are pure. So the first, clean run notes what each test passes to each function, and a mutant
+function meets only the tests in which it would give another answer. A slip in that choice could make a
+survivor, but never a kill: a mutant is killed only by a test that fails or hangs.
+"""
+
+import gc
+import importlib
+import inspect
+import os
+import signal
+import sys
+import time
+import traceback
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import partial, reduce
+
+import attrs
+import pytest
+
+from tests.orders import runner
+
+PATIENCE_S = 1.0
+
+
+def collect(selection):
+    """Each test as a plain call, so none of these may take a fixture."""
+    tests = []
+
+    class Collector:
+        def pytest_runtestloop(self, session):
+            for item in session.items:
+                tests.append(partial(item.obj, **(item.callspec.params if hasattr(item, "callspec") else {})))
+            return True
+
+    if pytest.main(["-qq", "--assert=plain", *selection], [Collector()]):
+        sys.exit("the tests could not be collected")
+    return tests
+
+
+class Bench:
+    def __init__(self, tests, modules, functions):
+        self.tests, self.modules = tests, [importlib.import_module(name) for name in modules]
+        self.caches = [
+            it for each in self.modules for it in vars(each).values() if hasattr(it, "cache_clear")
+        ]
+        # For each function, each different call: its arguments, and a bit for each test that makes it.
+        self.calls, self.seconds, self.kills = defaultdict(dict), [], Counter()
+        self._answers_of, self._answers = None, []
+        self._clean_run(functions)
+        gc.freeze()
+        signal.signal(signal.SIGVTALRM, _give_up)
+
+    def _clean_run(self, functions):
+        originals = {place: _find(*place).__code__ for place in functions}
+        for place in functions:
+            self._listen(_find(*place), self.calls[place])
+        for test in self.tests:
+            self._forget()
+            started_s = time.process_time()
+            test()
+            self.seconds.append(time.process_time() - started_s)
+        for place, code in originals.items():
+            _find(*place).__code__ = code
+
+    def _listen(self, function, calls):
+        real = type(function)(function.__code__, function.__globals__, argdefs=function.__defaults__)
+
+        def note(words, named):
+            key = (*map(_hashable, words), *named.items())
+            calls.setdefault(key, [words, named, 0])[2] |= 1 << len(self.seconds)
+            return real(*words, **named)
+
+        # The code is swapped, and not the name, because tables and other modules hold the function itself.
+        function.__code__ = (lambda *words, _note, **named: _note(words, named)).__code__
+        function.__kwdefaults__ = {"_note": note}
+
+    def _forget(self):
+        for cache in self.caches:
+            cache.cache_clear()
+
+    def verdict(self, mutant):
+        """'failed', 'hung' or 'survived'."""
+        place = (mutant.module, mutant.function)
+        if mutant.function and place != self._answers_of:
+            function = _find(*place)
+            self._answers = [_answer(function, *call[:2]) for call in self.calls[place].values()]
+        self._answers_of = place
+        reading, writing = os.pipe()
+        if not (child := os.fork()):
+            try:
+                os.write(writing, "{} {}".format(*self._try(mutant)).encode())
+            except BaseException:
+                traceback.print_exc()
+            os._exit(0)
+        os.close(writing)
+        with os.fdopen(reading) as pipe:
+            verdict, killer = pipe.read().split()
+        os.waitpid(child, 0)
+        self.kills[place, int(killer)] += 1
+        return verdict
+
+    def _try(self, mutant):
+        """The verdict, and the number of the test that gave it, or -1."""
+        place = (mutant.module, mutant.function)
+        order = sorted(range(len(self.tests)), key=lambda n: (-self.kills[place, n], self.seconds[n]))
+        if mutant.function:
+            order = self._affected(_swap(mutant), self.calls[place].values(), order)
+        elif verdict := _trouble(partial(self._import_afresh, mutant), 10 * PATIENCE_S):
+            return verdict, -1
+        self._forget()
+        runner._first_closure.cache_clear()
+        for number in order:
+            if verdict := _trouble(self.tests[number], PATIENCE_S + 3 * self.seconds[number]):
+                return verdict, number
+        return "survived", -1
+
+    def _affected(self, function, calls, order):
+        """Lazily, since the first is usually enough. The tests that killed its neighbours go first anyway."""
+        yield from order[:3]
+        tried = sum(1 << number for number in order[:3])
+        for (words, named, tests), answer in zip(calls, self._answers, strict=True):
+            if tests & ~tried and _answer(function, words, named) != answer:
+                yield from (number for number in order if (tests & ~tried) >> number & 1)
+                tried |= tests
+
+    def _import_afresh(self, mutant):
+        old = {module.__name__: sys.modules.pop(module.__name__) for module in self.modules}
+        package = sys.modules[mutant.module.rpartition(".")[0]]
+        for name in old:
+            delattr(package, name.rpartition(".")[2])
+        sys.modules[mutant.module] = type(sys)(mutant.module)
+        exec(mutant.source, vars(sys.modules[mutant.module]))
+        renewed = {}
+        for name, module in old.items():
+            new = importlib.import_module(name)
+            renewed[name.rpartition(".")[2], id(module)] = new
+            renewed |= {(key, id(it)): vars(new)[key] for key, it in vars(module).items() if key[:2] != "__"}
+        for name, module in list(sys.modules.items()):
+            if name.startswith(("crossing.", "tests.")):
+                names = vars(module)
+                names.update({key: renewed.get((key, id(it)), it) for key, it in names.items()})
+
+
+def _find(module, function, names=None):
+    first, *rest = function.split(".")
+    found = reduce(getattr, rest, (names or vars(sys.modules[module]))[first])
+    return inspect.unwrap(found.fget if isinstance(found, property) else found)
+
+
+def _swap(mutant):
+    names = {"__name__": mutant.module}
+    exec(mutant.source, names)
+    function, changed = _find(mutant.module, mutant.function), _find(mutant.module, mutant.function, names)
+    function.__code__, function.__defaults__ = changed.__code__, changed.__defaults__
+    return function
+
+
+def _hashable(value):
+    if type(value).__hash__:
+        return value
+    return tuple(value) if isinstance(value, list) else attrs.astuple(value, recurse=False)
+
+
+class _Hung(BaseException):
+    pass
+
+
+def _give_up(*_):
+    raise _Hung
+
+
+def _answer(function, words, named, patience_s=PATIENCE_S / 10):
+    """What it returns or raises. Patience is in processor time, so a busy machine changes nothing."""
+    signal.setitimer(signal.ITIMER_VIRTUAL, patience_s)
+    try:
+        answer = function(*words, **named)
+        return list(answer) if isinstance(answer, Iterator) else answer
+    except (Exception, pytest.fail.Exception, _Hung) as error:
+        return error
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
+def _trouble(test, patience_s):
+    error = _answer(test, (), {}, patience_s)
+    return "hung" if isinstance(error, _Hung) else "failed" if error else ""

@@ -1,0 +1,91 @@
+"""Exactly which alarms stand, each as its name, its cause and the cause's subject."""
+
+import pytest
+
+from tests.interlocking.situations import LOST, OVERRUN, RELEASED, RELEASED_THRICE, situation
+
+OBSTRUCTED = "obstruct vehicle; given closed"
+STANDING = [
+    ("yapton", "fault add sounder-yn failed", ["equipment device-failed sounder-yn"]),
+    ("yapton", "fault add power silent; wait 3", ["equipment device-silent power"]),
+    ("yapton", "fault add light-yn amber-failed; press lower", ["equipment lamp-failed light-yn"]),
+    ("yapton", "fault add light-yn one-red-failed; given closed", ["equipment lamp-failed light-yn"]),
+    ("yapton", "fault add power mains-failed", ["mains-failed mains-failed the battery"]),
+    ("yapton", "given no-power", ["equipment device-failed power", "mains-failed mains-failed no power"]),
+    ("yapton, alarms.mains_failed = false", "fault add power mains-failed", []),
+    ("yapton", "fault add light-yn both-reds-failed; given closed", ["equipment lamp-failed light-yn"]),
+    *(
+        (
+            site,
+            "fault add light-yn both-reds-failed; fault add light-yo both-reds-failed; given closed",
+            [
+                "equipment lamp-failed light-yn",
+                "equipment lamp-failed light-yo",
+                "reds-failed reds-failed light-yn, light-yo",
+            ],
+        )
+        for site in ("yapton", "chapel-road")
+    ),
+    ("yapton", "fault add barrier-yn dislocated", []),
+    ("yapton", "fault add barrier-yn dislocated; given closed", ["dislocated boom-dislocated barrier-yn"]),
+    ("chapel-road", "fault add barrier-zo dislocated", ["dislocated boom-dislocated barrier-zo"]),
+    ("lissue", "fault add barrier-yn dislocated; given closed-locally", []),
+    ("yapton", "fault add barrier-yn stuck; press lower; wait 60", []),
+    ("trooperslane", "fault add barrier-yn stuck; press lower; wait 22.9", []),
+    ("trooperslane", "fault add barrier-yn stuck; press lower; wait 23.1", ["slow slow-lowering barrier-yn"]),
+    ("trooperslane", "fault add barrier-zo stuck; press lower; wait 30.9", []),
+    ("trooperslane", "fault add barrier-zo stuck; press lower; wait 31.1", ["slow slow-lowering barrier-zo"]),
+    (
+        "trooperslane",
+        "fault add barriers stuck; press lower; wait 60",
+        ["slow slow-lowering barrier-yn, barrier-zn"],
+    ),
+    (
+        "trooperslane",
+        "fault add barrier-yn silent; press lower; wait 60",
+        ["equipment device-silent barrier-yn", "slow slow-lowering a silent barrier"],
+    ),
+    ("yapton", "given closed; fault add barrier-zo stuck; press raise; wait 14.9", []),
+    (
+        "yapton",
+        "given closed; fault add barrier-zo stuck; press raise; wait 15.1",
+        ["slow slow-raising barrier-zo"],
+    ),
+    (
+        "cullybackey-north",
+        "given closed; fault add barriers stuck; press raise; wait 11",
+        ["slow slow-to-rise"],
+    ),
+    ("yapton", OVERRUN, ["overrun overrun up"]),
+    ("yapton", LOST, ["train-lost train-lost up"]),
+    ("yapton", "press lower; wait 599", []),
+    ("yapton", "press lower; wait 601", ["long-closure long-closure"]),
+    ("lissue", "mode local; local lower; wait 187", []),
+    ("lissue", "mode local; local lower; wait 189", ["long-closure long-closure"]),
+    ("chapel-lane", OBSTRUCTED, []),
+    ("chapel-lane", f"mode manual; {OBSTRUCTED}", ["obstruction shut-in"]),
+    ("chapel-lane", "mode manual; obstruct vehicle; press lower; wait 12", []),
+    ("chapel-lane, rules.obstacle_release = false", OBSTRUCTED, ["obstruction shut-in"]),
+    ("chapel-lane", "given proceed; obstruct vehicle", []),
+    ("chapel-lane", "given signalled-train; obstruct vehicle", ["obstruction shut-in"]),
+    ("chapel-lane", "given closed; train up; obstruct vehicle", []),
+    (
+        "chapel-lane",
+        "given signalled-train; until train-up past-signal; obstruct vehicle",
+        ["obstruction shut-in"],
+    ),
+    ("chapel-lane", "given closed; unlink; restart; obstruct vehicle", ["obstruction shut-in"]),
+    (
+        "chapel-lane",
+        "given proceed; fault add signal-up silent; train up; obstruct vehicle",
+        ["obstruction shut-in"],
+    ),
+    ("chapel-lane", f"{RELEASED}; wait 60", ["obstruction long-obstruction"]),
+    ("chapel-lane", f"{RELEASED_THRICE}; unobstruct", ["obstruction releases-spent"]),
+]
+
+
+@pytest.mark.parametrize(("where", "steps", "expected"), STANDING)
+def test_the_alarms_that_stand(where, steps, expected):
+    _, state = situation(where, steps)
+    assert [" ".join([name, *cause]).strip() for name, cause in state.watch.standing] == expected

@@ -1,0 +1,75 @@
+"""What reports prove, and how little silence or nonsense does."""
+
+from functools import reduce
+
+import pytest
+from attrs import evolve
+
+from actors.messages import BarrierReport, Expired, LightReport, Silent, StateReport, Unlinked
+from crossing.interlocking.facts import Facts, Lineside
+from crossing.interlocking.inputs import hear, prove
+from tests.interlocking.situations import situation
+
+UNPROVED = {"raised": False, "past_reds_off": False, "in_line": False}
+LOWERED, LOW, HIGH, RAISED = (True, False, False), (False,) * 3, (False, True, False), (False, True, True)
+
+
+def after(where, steps, messages):
+    site, state = situation(where, steps)
+    return prove(site, reduce(lambda inputs, message: hear(site, inputs, message), messages, state.inputs))
+
+
+@pytest.mark.parametrize(
+    ("site", "message", "changes"),
+    [
+        ("yapton", Silent("nobody"), {}),
+        ("yapton", Expired("amber"), {}),
+        ("yapton", Silent("barrier-yn"), UNPROVED),
+        ("yapton", StateReport("barrier-yn", "raised"), UNPROVED),
+        ("yapton", BarrierReport("barrier-yn", True, True, True), UNPROVED),
+        ("yapton", BarrierReport("barrier-yn", False, False, True), UNPROVED),
+        ("yapton", BarrierReport("barrier-yn", *HIGH), {"raised": False, "drooping": True}),
+        ("yapton", BarrierReport("barrier-yn", *RAISED, powered=False), {"power": "dead"}),
+        ("yapton", LightReport("light-yn", "red", reds_failed=1), {"reds_showing": True}),
+        ("yapton", LightReport("light-yn", "dark", reds_failed=2), {"reds_failed": {"light-yn"}}),
+        ("yapton", Silent("light-yn"), {"light_silent": True}),
+        ("yapton", Silent("power"), {"power": "unknown"}),
+        ("yapton", Silent("cctv"), {"picture": "failed"}),
+        ("chapel-lane", Silent("detector"), {"detector": "failed"}),
+        ("lissue", Silent("track-up"), {"lines": {"occupied": None}}),
+        ("yapton", Silent("signal-up"), {"lines": {"aspect": "unknown"}}),
+        ("yapton", StateReport("signal-up", "mauve"), {"lines": {"aspect": "unknown"}}),
+        ("lodge-farm", StateReport("indicator-up", "white"), {"lines": {"aspect": "go"}}),
+        ("lodge-farm", StateReport("indicator-up", "dark"), {}),
+    ],
+)
+def test_what_one_report_changes_at_an_open_crossing(site, message, changes):
+    lines = {"lines": (Lineside(**changes["lines"]), Lineside())} if "lines" in changes else {}
+    assert after(site, "", [message]) == Facts(**changes | lines)
+
+
+@pytest.mark.parametrize(
+    ("contacts", "lowered"),
+    [
+        ([LOW], True),
+        ([LOW, LOW], True),
+        ([LOW, "grace"], False),
+        ([LOW, "grace", LOW], False),
+        ([LOW, LOWERED, "grace"], True),
+        ([HIGH], False),
+        ([LOW, HIGH], False),
+        (["silent", LOW], False),
+    ],
+)
+def test_a_lowered_contact_may_open_for_the_grace_time_alone(contacts, lowered):
+    others = {"grace": Expired("barrier-yn"), "silent": Silent("barrier-yn")}
+    messages = [others.get(each) or BarrierReport("barrier-yn", *each) for each in contacts]
+    assert after("yapton", "given closed", messages).lowered == lowered
+
+
+def test_once_the_link_is_lost_nothing_is_proved_or_believed():
+    nothing = evolve(
+        Facts(complete=False, light_silent=True, power="unknown", picture="failed", **UNPROVED),
+        lines=(Lineside(None, "unknown"),) * 2,
+    )
+    assert after("yapton", "given proceed", [Unlinked(), StateReport("power", "mains")]) == nothing

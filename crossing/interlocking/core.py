@@ -113,9 +113,12 @@ def _follow_trains(site: Site, core: Core, before: Facts, facts: Facts) -> tuple
     lines, overran = [], False
     for move, lineside in zip(moves, facts.lines, strict=True):
         line = move.line
-        if move.entered:
-            at_danger = site.rules.overrun is not None and lineside.aspect != "go"
-            line, overran = evolve(line, route=False, overrun=at_danger), overran or at_danger
+        if move.entered or move.found:
+            # Behind lowered barriers, a lost train that is found again gets the benefit of the doubt.
+            doubted = move.entered or not facts.lowered
+            at_danger = doubted and site.rules.overrun is not None and lineside.aspect != "go"
+            line = evolve(line, route=False, overrun=line.overrun or at_danger)
+            overran = overran or at_danger
         if move.passed:
             line = evolve(line, overrun=False, plunger=False, lock=Lock.FREE, in_doubt=False)
         lines.append(line)

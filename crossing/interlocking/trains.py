@@ -20,6 +20,8 @@ class Movement(NamedTuple):
     # Its train has just come past the signal; has just passed clear.
     entered: bool = False
     passed: bool = False
+    # A train has turned up beyond the signal. It is the one that was lost, or else another that came unseen.
+    found: bool = False
 
 
 def follow(line: Approach, before: frozenset[str] | None, occupied: frozenset[str] | None) -> Movement:
@@ -31,10 +33,11 @@ def follow(line: Approach, before: frozenset[str] | None, occupied: frozenset[st
     passed = line.stage is Stage.ON_ROAD and seen < Stage.INSIDE and "exit" in occupied
     stage = seen if passed else max(seen, line.stage)
     lost = seen < min(stage, Stage.INSIDE) and "exit" not in occupied
+    found = line.lost and seen >= Stage.INSIDE
     # Behind a train that was lost beyond the signal, the next one moves no stage as it comes past.
-    follower = line.lost and (before is None or "approach" in before) and seen >= Stage.INSIDE
+    follower = found and (before is None or "approach" in before)
     entered = line.stage < Stage.INSIDE <= stage or follower
-    return Movement(evolve(line, stage=stage, lost=lost), entered, passed)
+    return Movement(evolve(line, stage=stage, lost=lost), entered, passed, found)
 
 
 def on_single_line(

@@ -114,7 +114,7 @@ def _follow_trains(site: Site, core: Core, before: Facts, facts: Facts) -> tuple
     for move, lineside in zip(moves, facts.lines, strict=True):
         line = move.line
         if move.entered or move.found:
-            # Behind lowered barriers, a lost train that is found again gets the benefit of the doubt.
+            # Behind lowered barriers, a train that is found again gets the benefit of the doubt.
             doubted = move.entered or not facts.lowered
             at_danger = doubted and site.rules.overrun is not None and lineside.aspect != "go"
             line = evolve(line, route=False, overrun=line.overrun or at_danger)

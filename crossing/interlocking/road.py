@@ -164,8 +164,11 @@ def _enter(phase: Phase, moment: Moment) -> Road:
     if phase is RELEASE:
         return evolve(road, phase=phase, releases=min(road.releases + 1, site.settings.most_releases))
     if road.phase is OPEN or road.phase in OPENING:
-        by_itself = site.rules.rise_when_cause_gone and moment.prompt != "lower"
-        return evolve(road, phase=phase, self_raising=by_itself)
+        signallers_own = moment.prompt == "lower" and moment.core.mode != "local"
+        by_itself = site.rules.rise_when_cause_gone and not signallers_own
+        # Barriers that were stopped for rising slowly must still come down for the next train.
+        halt = "" if road.halt == "slow-to-rise" else road.halt
+        return evolve(road, phase=phase, self_raising=by_itself, halt=halt)
     return evolve(road, phase=phase)
 
 

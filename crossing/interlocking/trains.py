@@ -20,7 +20,7 @@ class Movement(NamedTuple):
     # Its train has just come past the signal; has just passed clear.
     entered: bool = False
     passed: bool = False
-    # A train has turned up beyond the signal. It is the one that was lost, or else another that came unseen.
+    # A train has turned up beyond the signal. It may be one seen there before, or another that came unseen.
     found: bool = False
 
 
@@ -33,9 +33,9 @@ def follow(line: Approach, before: frozenset[str] | None, occupied: frozenset[st
     passed = line.stage is Stage.ON_ROAD and seen < Stage.INSIDE and "exit" in occupied
     stage = seen if passed else max(seen, line.stage)
     lost = seen < min(stage, Stage.INSIDE) and "exit" not in occupied
-    found = line.lost and seen >= Stage.INSIDE
+    found = seen >= Stage.INSIDE and (before is None or before.isdisjoint(("inner", "island")))
     # Behind a train that was lost beyond the signal, the next one moves no stage as it comes past.
-    follower = found and (before is None or "approach" in before)
+    follower = found and (line.lost if before is None else "approach" in before)
     entered = line.stage < Stage.INSIDE <= stage or follower
     return Movement(evolve(line, stage=stage, lost=lost), entered, passed, found)
 

@@ -15,15 +15,16 @@ from crossing.cli.app import SiteArgument
 def command(
     site: SiteArgument,
     complications: Annotated[
-        int,
+        int | None,
         typer.Option(
             metavar="N",
             min=1,
             max=7,
             help="The most complications together, such as a fault, a second line in use or local control. "
-            "1 takes seconds, each step up ten to twenty times as long, and 7 is no bound.",
+            "1 takes seconds, each step up ten to twenty times as long, and 7 is no bound.  "
+            "[default: 2, or 1 on a single line]",
         ),
-    ] = 2,
+    ] = None,
     max_states: Annotated[
         int, typer.Option(metavar="N", min=1, help="Stop early after this many states, which is no proof.")
     ] = 3_000_000,
@@ -44,6 +45,8 @@ def command(
     from crossing.site import load_site
 
     loaded = load_site(site)
+    # A train on a single line works both approaches, so that has several times as many states.
+    complications = complications or (1 if loaded.railway.single_line else 2)
     with _progress() as progress:
         verdict = verify(loaded, complications, max_states, progress)
     print(json.dumps(verdict.as_json()) if as_json else "\n".join(verdict.summary()))

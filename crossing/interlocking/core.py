@@ -61,6 +61,10 @@ def on_timer(site: Site, core: Core, facts: Facts, timer: str) -> Core:
         case "lock-up" | "lock-down":
             index = APPROACHES.index(timer.removeprefix("lock-"))
             core = core.with_line(index, evolve(core.lines[index], lock=Lock.FREE))
+        case "departure":
+            # It may be a section that has stuck, which would hide the next train from that side.
+            lines = tuple(evolve(line, departing=frozenset()) for line in core.lines)
+            return on_facts(site, evolve(core, lines=lines), facts, facts)
         case "restart":
             core = evolve(core, lines=tuple(evolve(line, in_doubt=False) for line in core.lines))
         case "reset":
@@ -80,6 +84,8 @@ def timers(site: Site, core: Core, facts: Facts) -> Iterator[tuple[str, float]]:
             yield f"lock-{approach}", release_s
     if any(line.in_doubt for line in core.lines):
         yield "restart", release_s
+    if any(line.departing for line in core.lines):
+        yield "departure", site.settings.departure_s
     if core.resetting:
         yield "reset", release_s
     yield from road.timers(site, core, facts)

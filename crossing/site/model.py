@@ -107,6 +107,12 @@ class Settings:
     release_s: float = option("The release time of approach locking and of `reset`.", 120.0, 1, 3600)
     slow_s: float = option("A movement is abnormally long this long after its command.", 15.0, 1, 600)
     long_closure_s: float = option("The delay before the long-closure alarm.", 600.0, 10, 86400)
+    departure_s: float = option(
+        "On a single line, a train that takes longer than this to leave counts as approaching.",
+        600.0,
+        10,
+        86400,
+    )
     rise_timeout_s: float | None = option(
         "Barriers not raised in this time stop where they are, and the reds come back.", None, 1, 600
     )

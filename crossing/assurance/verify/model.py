@@ -159,6 +159,7 @@ class Model:
         orders = [
             (timer_event(timer), core.on_timer(site, decided, facts, timer))
             for timer in self._output(decided, facts).timers
+            if timer != "departure"  # one of the stated cuts
         ]
         orders += [
             (event, core.on_command(site, decided, facts, command))

@@ -177,7 +177,8 @@ class Moves:
             if fault is Fault.ONE_BOOM_UP and field.booms < Booms.BELOW_REDS_OFF:
                 continue
             for line in LINES if "{line}" in fault else (NO_LINE,):
-                yield Event(Kind.FAULT, fault, line), field._replace(fault=fault, faulty_line=line)
+                if fault is not Fault.TRACK_STUCK or not field.trains[1 - line].far:
+                    yield Event(Kind.FAULT, fault, line), field._replace(fault=fault, faulty_line=line)
 
 
 def _of_the_link(field: Field) -> Iterator[Move]:

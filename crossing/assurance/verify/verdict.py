@@ -21,6 +21,10 @@ _CUTS = (
     "While the link is down no fault begins, and only one train moves, though by any distance.",
     "Reports come as proved facts: wind, the timing of silence, alarms and indications are left out.",
 )
+_SINGLE_LINE = (
+    "A train leaves a single line within departure_s, and no section sticks while it does: "
+    "that would hide the next train from that side until the time had run."
+)
 _MIRROR = "A state and its mirror image, with up and down exchanged, count as one."
 
 
@@ -78,7 +82,7 @@ class Verdict:
 
     @property
     def cuts(self) -> list[str]:
-        return [*_CUTS, *[_MIRROR] * self.mirrored]
+        return [*_CUTS, *[_SINGLE_LINE] * self.site.railway.single_line, *[_MIRROR] * self.mirrored]
 
     def as_json(self) -> dict[str, object]:
         return {

@@ -128,6 +128,9 @@ def _follow_trains(site: Site, core: Core, before: Facts, facts: Facts) -> tuple
         if move.passed:
             line = evolve(line, overrun=False, plunger=False, lock=Lock.FREE, in_doubt=False)
         lines.append(line)
+    if site.railway.single_line and (moves[0].entered or moves[1].entered):
+        # With a track at fault, a train may be seen only from the wrong side, but it has used the route.
+        lines = [evolve(line, route=False) for line in lines]
     passed = moves[0].passed or moves[1].passed
     sequence = evolve(core.road, overridden=False) if overran else core.road
     if passed and sequence.phase in (*CLOSING, Phase.RELEASE):

@@ -129,7 +129,9 @@ def _line(was: Line, step: Step, line: int, given_up: bool) -> Line:
         return was
     seen = Zone.AWAY if given_up else _seen(was.seen, step, line)
     entered = seen is Zone.INSIDE and was.seen is not Zone.INSIDE
-    route = was.route and step.obeyed != "route cancel " + way and not entered
+    # On a single line the far track may have seen it first, and a route set since then is for the next train.
+    spent = entered and not field.trains[line].far
+    route = was.route and step.obeyed != "route cancel " + way and not spent
     plunger = was.plunger and step.after.wanted.lights != "dark" and step.obeyed != "mode local"
     rule = step.site.rules.overrun
     # After a restart, a train found inside lowered barriers cannot be told from one that passed at proceed.

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 import structlog
 import trio
 
+from crossing.daemon.backlog import Backlog
 from crossing.record.event import Event
 
 log = structlog.get_logger()
@@ -60,8 +61,7 @@ class _Client:
         self.scope = trio.CancelScope()
         self.active_s = self._paced_s = trio.current_time()
         self.watching = False
-        self._backlog = bytearray()
-        self._more = trio.Event()
+        self._backlog = Backlog()
 
     async def converse(self) -> None:
         who, partial, data = _peer(self._stream), b"", b"\n"
@@ -103,23 +103,21 @@ class _Client:
                 await self._pace()
 
     def _follow(self, event: Event, line: str) -> None:
-        self._backlog += line.encode()
-        self._more.set()
-        if len(self._backlog) > MOST_BACKLOG_BYTES:
+        if self._backlog.bytes <= MOST_BACKLOG_BYTES:
+            self._backlog.add(event, line)
+        elif not self.scope.cancel_called:
             log.warning("a watcher fell too far behind, and is dropped")
-            self._backlog.clear()
             self.scope.cancel()
 
     async def _stream_record(self) -> None:
         while True:
-            data, self._backlog, self._more = self._backlog, bytearray(), trio.Event()
-            if data:
+            with trio.move_on_after(2) as quiet:
+                data = await self._backlog.take()
+            if quiet.cancelled_caught:
+                # Sending nothing fails once the client has gone, but not if it has only closed its own half.
+                await self._stream.socket.send(b"")
+            else:
                 await self._stream.send_all(data)
-            with trio.move_on_after(2):
-                await self._more.wait()
-                continue
-            # Sending nothing fails once the client has gone, but not if it has only closed its own half.
-            await self._stream.socket.send(b"")
 
 
 def _peer(stream: trio.SocketStream) -> dict[str, int]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import trio
 
-MOST_FRAME_BYTES = 1024 * 1024
+MOST_FRAME_BYTES = 2 * 1024 * 1024
 MOST_UNSENT_BYTES = 16 * 1024 * 1024
 Frame = list[Any]
 _encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode

@@ -15,6 +15,7 @@ from attrs import frozen
 
 from crossing import __version__
 from crossing.daemon import admin, http
+from crossing.daemon.backlog import STRAGGLE_S
 from crossing.daemon.clock import Clock
 from crossing.daemon.control import Control
 from crossing.daemon.disk import Disk
@@ -107,7 +108,7 @@ class Supervisor:
             async with trio.open_nursery() as nursery:
                 for pair in self._pairs:
                     nursery.start_soon(pair.stop)
-        await trio.sleep(0.02)  # for the watchers to be sent the record's last lines
+        await trio.sleep(2 * STRAGGLE_S)  # for the watchers to be sent the record's last lines
 
     async def _attend(self, socket_path: str, url: str) -> None:
         for pair in self._pairs:

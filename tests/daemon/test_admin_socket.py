@@ -15,6 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from crossing.daemon import admin
+from crossing.daemon.backlog import Backlog
 from tests.support import Daemon, connect, crossing, eventually
 
 
@@ -137,8 +138,22 @@ async def test_a_watcher_that_never_reads_is_dropped_at_the_backlog_limit(nurser
         await trio.testing.wait_all_tasks_blocked(0.01)
         sent = 0
         while followers:
-            next(iter(followers))({}, "x" * 65536)
+            next(iter(followers))({"t": 0, "site": "it"}, "x" * 65536)
             sent += 65536
             await trio.testing.wait_all_tasks_blocked()
             assert sent < 2 * admin.MOST_BACKLOG_BYTES
     assert sent > admin.MOST_BACKLOG_BYTES
+
+
+async def test_a_watcher_of_several_sites_gets_their_lines_in_time_order(nursery, autojump_clock):
+    backlog = Backlog()
+
+    async def straggle():
+        await trio.sleep(0.05)
+        backlog.add({"t": 3, "site": "a"}, "3")
+        backlog.add({"t": 1, "site": "b"}, "1")
+
+    backlog.add({"t": 0, "site": "b"}, "0")
+    backlog.add({"t": 2, "site": "a"}, "2")
+    nursery.start_soon(straggle)
+    assert [await backlog.take(), await backlog.take(), backlog.bytes] == [b"012", b"3", 0]

@@ -42,11 +42,14 @@ class Watch:
 def conditions(now: Picture) -> dict[str, float]:
     """What is being timed, with the seconds after which it is an alarm."""
     site, facts, demands, chosen = now.site, now.facts, now.demands, now.site.settings
-    closed = now.core.road.phase not in (Phase.START, Phase.OPEN, Phase.PICTURE)
+    phase = now.core.road.phase
+    closed = phase not in (Phase.START, Phase.OPEN, Phase.PICTURE)
     timed = {}
     if "lowering" in site.alarms.slow and demands.nearside == "lower" and not facts.nearside_lowered:
         timed["slow-nearside"] = chosen.slow_s
-    if "lowering" in site.alarms.slow and demands.offside == "lower" and not facts.lowered:
+    # The offside's time runs on while it waits for a nearside barrier that has lost its proof.
+    offside_due = demands.offside == "lower" or (demands.nearside == "lower" and phase is Phase.OFFSIDE)
+    if "lowering" in site.alarms.slow and offside_due and not facts.lowered:
         timed["slow-offside"] = chosen.slow_s
     if "raising" in site.alarms.slow and demands.nearside == "raise":
         timed["slow-rising"] = chosen.slow_s

@@ -89,3 +89,21 @@ STANDING = [
 def test_the_alarms_that_stand(where, steps, expected):
     _, state = situation(where, steps)
     assert [" ".join([name, *cause]).strip() for name, cause in state.watch.standing] == expected
+
+
+@pytest.mark.parametrize(
+    ("steps", "lit"),
+    [
+        ("", "mains_available raised"),
+        ("given closed", "mains_available lowered reds_showing"),
+        ("fault add power mains-failed", "mains_failed standby raised"),
+        (
+            "given closed; fault add barriers stuck; press raise; wait 11",
+            "mains_available lowered reds_showing failed",
+        ),
+        ("given closed; fault add barriers stuck; press raise", "mains_available lowered reds_showing"),
+    ],
+)
+def test_the_lamps_that_are_lit(steps, lit):
+    lamps = situation("cullybackey-north", steps)[1].said.lamps._asdict()
+    assert lamps == {name: name in lit.split() for name in lamps}

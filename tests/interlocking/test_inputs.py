@@ -67,6 +67,14 @@ def test_a_lowered_contact_may_open_for_the_grace_time_alone(contacts, lowered):
     assert after("yapton", "given closed", messages).lowered == lowered
 
 
+def test_what_lowered_barriers_and_lit_reds_prove():
+    expected = {"left_raised": True, "lowered": True, "nearside_lowered": True, "drooping": True}
+    lit = {"reds_proved": True, "reds_showing": True}
+    assert after("lissue", "given closed-locally", []) == Facts(
+        raised=False, past_reds_off=False, **expected, **lit
+    )
+
+
 def test_once_the_link_is_lost_nothing_is_proved_or_believed():
     nothing = evolve(
         Facts(complete=False, light_silent=True, power="unknown", picture="failed", **UNPROVED),

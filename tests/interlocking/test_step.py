@@ -4,7 +4,6 @@ import pytest
 
 from actors.effects import CancelTimer, Send, Show, StartTimer
 from actors.messages import STORE, Command, Demand, Expired, Latches, Linked, Poll, Unlinked
-from crossing.interlocking import step as stepping
 from crossing.interlocking.inputs import reporting
 from crossing.interlocking.step import initial, step
 from tests.interlocking.situations import LOST, situation
@@ -114,10 +113,25 @@ def test_a_timer_is_started_once_and_cancelled_only_while_it_runs():
     assert timers(effects) == [CancelTimer("warning"), CancelTimer("long-closure")]
 
 
+def test_an_alarm_that_has_come_is_timed_no_longer():
+    assert situation("yapton", "given closed; wait 10m")[1].running == ()
+
+
 @pytest.mark.parametrize("timer", ["warning", "lock-up", "long-closure", "nonsense"])
 def test_a_timer_that_is_not_running_changes_nothing(timer):
     site, state = situation("yapton", "")
     assert step(site, state, Expired(timer)) == (state, ())
+
+
+def test_only_what_has_changed_is_sent():
+    site, state = situation("chapel-lane", "press lower")
+    _, effects = play(site, state, Expired("amber"))
+    assert demands(effects) == dict.fromkeys(("light-yn", "light-yo", "light-zn", "light-zo"), "red")
+
+
+def test_the_detector_is_told_to_rest_once_the_barriers_rise():
+    site, state = situation("chapel-lane", "given closed")
+    assert demands(play(site, state, Command("press", "raise"))[1])["detector"] == "idle"
 
 
 def test_signals_are_told_before_anything_else():
@@ -126,20 +140,21 @@ def test_signals_are_told_before_anything_else():
     assert effects[0] == Send("signal-up", Demand("danger"))
 
 
-@pytest.mark.parametrize(("faults", "ending"), [(1, "again"), (2, "(and 1 more)"), (3, "(and 2 more)")])
+@pytest.mark.parametrize(("faults", "ending"), [(1, ""), (2, " (and 1 more)"), (3, " (and 2 more)")])
 def test_one_alarm_counts_its_further_causes(faults, ending):
     lights = ("light-yn", "light-yo", "light-zn")[:faults]
     site, state = situation("yapton", "".join(f"fault add {light} silent; " for light in lights) + "wait 3")
     _, effects = play(site, initial(site, Latches()), Linked(), *state.inputs.reports)
     reason = shown(effects)["alarm-equipment"].detail["reason"]
-    assert reason.startswith("light-yn is silent; it must report again")
-    assert reason.endswith(ending)
+    assert reason == f"light-yn is silent; it must report again{ending}"
 
 
 def test_what_the_guard_withholds_is_not_sent_and_raises_the_alarm():
     site, state = situation("yapton", "given closed; press crossing-clear")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(stepping, "guard", lambda site, facts, wanted: wanted._replace(go=(False, False)))
+        patch.setattr(
+            "crossing.interlocking.step.guard", lambda site, facts, wanted: wanted._replace(go=(False, False))
+        )
         _, effects = step.__wrapped__(site, state, Command("route set", "up"))
     assert demands(effects) == {}
     assert shown(effects)["alarm-equipment"].detail["reason"].startswith("the guard withheld")

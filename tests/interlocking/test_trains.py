@@ -5,7 +5,7 @@ import pytest
 from crossing.interlocking.state import Approach, Stage
 from crossing.interlocking.trains import follow, on_single_line
 
-NONE, DISTANT, APPROACHING, INSIDE, ON_ROAD = Stage
+NONE, DISTANT, APPROACHING, INSIDE, ON_ROAD = range(5)
 
 
 def sections(names):
@@ -41,7 +41,7 @@ def sections(names):
 def test_a_train_is_followed_through_the_sections(reports, stage, news):
     line, before = Approach(), frozenset()
     for occupied in map(sections, reports.split(" > ")):
-        (line, entered, passed), before = follow(line, before, occupied), occupied
+        (line, entered, passed, _), before = follow(line, before, occupied), occupied
     told = {"entered": entered, "passed": passed, "lost": line.lost}
     assert (line.stage, [name for name, so in told.items() if so]) == (stage, news.split())
 
@@ -89,11 +89,24 @@ def test_on_a_single_line_only_a_train_that_keeps_going_away_is_ignored(before, 
     ],
 )
 def test_what_one_approach_of_a_single_line_takes_for_its_own(ours, theirs, near, far, seen):
-    assert on_single_line(Approach(ours), Approach(theirs), sections(near), sections(far))[1] == sections(
-        seen
-    )
+    line, other = Approach(Stage(ours)), Approach(Stage(theirs))
+    assert on_single_line(line, other, sections(near), sections(far))[1] == sections(seen)
 
 
 def test_silence_forgets_that_a_train_was_leaving():
     leaving = Approach(departing=sections("inner"))
     assert on_single_line(leaving, Approach(), None, frozenset()) == (Approach(), None)
+
+
+@pytest.mark.parametrize(
+    ("before", "now", "found"),
+    [
+        ("", "inner", True),
+        ("silent", "island", True),
+        ("", "approach", False),
+        ("inner", "island", False),
+        ("island", "island exit", False),
+    ],
+)
+def test_a_train_is_found_when_it_turns_up_beyond_the_signal(before, now, found):
+    assert follow(Approach(Stage.INSIDE), sections(before), sections(now)).found is found

@@ -10,6 +10,7 @@ from tests.interlocking.situations import LOST, OVERRUN, RELEASED, RELEASED_THRI
 from tests.orders.runner import site_with
 
 LOCKED = "mode manual; given signalled-train; route cancel up"
+DOWN_TRAIN = "mode manual; given closed; press crossing-clear; route set down; train down"
 BARRIERS = [
     ("yapton", "", "open"),
     ("yapton", "fault add track-up silent; wait 3", "open"),
@@ -97,6 +98,14 @@ SIGNAL_UP = [
         "given closed; press crossing-clear; fault add track-down silent; wait 3; route set up",
         "single-line-in-use",
     ),
+    ("yapton", "given proceed; hand raise barrier-yn; wait 2", "not-lowered; not-proved-clear"),
+    (
+        "yapton, single",
+        f"{DOWN_TRAIN}; until train-down on-road",
+        "no-route up; line-occupied up; single-line-in-use",
+    ),
+    ("yapton, single", f"{DOWN_TRAIN}; until train-down clear", "no-route up; line-occupied up"),
+    ("lodge-farm", "train down; until barriers rising; wait 1; train up", "not-lowering"),
     ("lodge-farm", "", "no-train up; reds-not-proved; not-lowering"),
     ("lodge-farm", "train up; wait 4; fault add barrier-yn dislocated", "not-lowering"),
     ("lodge-farm", "train up; wait 9", "clear-to-go"),

@@ -68,5 +68,10 @@ def test_a_device_with_a_hyphen_in_its_post_cites_the_paragraph_that_provides_it
     assert worded(site, Cause("device-silent", "light-lake-lane")).clause == "10"
 
 
+def test_a_crossing_with_nothing_to_press_says_so():
+    site = site_with("lissue", ("equipment.buzzer = false",))
+    assert worded(site, Cause("not-here", "press stop")).text.endswith("it has local control only")
+
+
 if __name__ == "__main__":
     TABLE.write_text("\n".join(table()) + "\n")

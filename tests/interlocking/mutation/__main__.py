@@ -5,6 +5,7 @@ import multiprocessing
 import sys
 from collections import Counter
 from itertools import groupby
+from math import inf
 from pathlib import Path
 
 from mutmut.configuration import config
@@ -16,7 +17,9 @@ LEAST_KILLED = 0.95
 
 
 def _try(numbers):
-    return [(number, bench.verdict(chosen[number])) for number in numbers]
+    verdicts = [(number, bench.verdict(chosen[number], options.most_s)) for number in numbers]
+    bench.check_clean()
+    return verdicts
 
 
 def _score(name, verdicts):
@@ -30,6 +33,7 @@ def _score(name, verdicts):
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("modules", nargs="*", help="such as guard; the default is all of them")
 parser.add_argument("--again", type=Path, help="try only the survivors in this earlier output")
+parser.add_argument("--most-s", type=float, default=inf, help="count a mutant as a survivor after this long")
 parser.add_argument("--jobs", type=int, default=multiprocessing.cpu_count())
 options = parser.parse_args()
 

@@ -1,4 +1,4 @@
-"""Tries a mutant against the tests, in a forked process, and stops at the first test that fails.
+"""Tries a mutant against the tests, and stops at the first test that fails.
 
 The rules are pure. So the first, clean run notes what each test passes to each function, and a mutant
 function meets only the tests in which it would give another answer. A slip in that choice could make a
@@ -8,14 +8,14 @@ survivor, but never a kill: a mutant is killed only by a test that fails or hang
 import gc
 import importlib
 import inspect
-import os
 import signal
 import sys
 import time
-import traceback
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial, reduce
+from itertools import takewhile
+from math import inf
 
 import attrs
 import pytest
@@ -47,10 +47,14 @@ class Bench:
             it for each in self.modules for it in vars(each).values() if hasattr(it, "cache_clear")
         ]
         # For each function, each different call: its arguments, and a bit for each test that makes it.
-        self.calls, self.seconds, self.kills = defaultdict(dict), [], Counter()
+        self.calls, self.seconds = defaultdict(dict), []
         self._answers_of, self._answers = None, []
+        gc.disable()
         self._clean_run(functions)
+        # The tests that killed lately go first, and then the quickest.
+        self._killers, self._by_speed = {}, sorted(range(len(tests)), key=self.seconds.__getitem__)
         gc.freeze()
+        gc.enable()
         signal.signal(signal.SIGVTALRM, _give_up)
 
     def _clean_run(self, functions):
@@ -58,7 +62,7 @@ class Bench:
         for place in functions:
             self._listen(_find(*place), self.calls[place])
         for test in self.tests:
-            self._forget()
+            self._forget(closures=False)
             started_s = time.process_time()
             test()
             self.seconds.append(time.process_time() - started_s)
@@ -77,45 +81,41 @@ class Bench:
         function.__code__ = (lambda *words, _note, **named: _note(words, named)).__code__
         function.__kwdefaults__ = {"_note": note}
 
-    def _forget(self):
+    def _forget(self, closures=True):
+        if closures:
+            runner._first_closure.cache_clear()
         for cache in self.caches:
             cache.cache_clear()
 
-    def verdict(self, mutant):
-        """'failed', 'hung' or 'survived'."""
+    def verdict(self, mutant, most_s=inf):
+        """'failed', 'hung' or 'survived'. One that is still alive after `most_s` counts as a survivor."""
         place = (mutant.module, mutant.function)
         if mutant.function and place != self._answers_of:
             function = _find(*place)
             self._answers = [_answer(function, *call[:2]) for call in self.calls[place].values()]
-        self._answers_of = place
-        reading, writing = os.pipe()
-        if not (child := os.fork()):
-            try:
-                os.write(writing, "{} {}".format(*self._try(mutant)).encode())
-            except BaseException:
-                traceback.print_exc()
-            os._exit(0)
-        os.close(writing)
-        with os.fdopen(reading) as pipe:
-            verdict, killer = pipe.read().split()
-        os.waitpid(child, 0)
-        self.kills[place, int(killer)] += 1
-        return verdict
+        self._answers_of, ends_s = place, time.process_time() + most_s
+        order = [*self._killers, *(number for number in self._by_speed if number not in self._killers)]
+        code = compile(mutant.source, mutant.module, "exec")
+        with pytest.MonkeyPatch.context() as patch:
+            if mutant.function:
+                order = self._affected(_swap(mutant, code, patch), self.calls[place].values(), order)
+            elif verdict := _trouble(partial(self._import_afresh, mutant, code, patch), 10 * PATIENCE_S):
+                return verdict
+            self._forget()
+            for number in takewhile(lambda _: time.process_time() < ends_s, order):
+                if verdict := self._run(number):
+                    self._killers = {number: None} | self._killers
+                    return verdict
+        return "survived"
 
-    def _try(self, mutant):
-        """The verdict, and the number of the test that gave it, or -1."""
-        place = (mutant.module, mutant.function)
-        order = sorted(range(len(self.tests)), key=lambda n: (-self.kills[place, n], self.seconds[n]))
-        if mutant.function:
-            order = self._affected(_swap(mutant), self.calls[place].values(), order)
-        elif verdict := _trouble(partial(self._import_afresh, mutant), 10 * PATIENCE_S):
-            return verdict, -1
+    def check_clean(self):
+        """Were a mutant to leave something behind, the next would be killed for it."""
         self._forget()
-        runner._first_closure.cache_clear()
-        for number in order:
-            if verdict := _trouble(self.tests[number], PATIENCE_S + 3 * self.seconds[number]):
-                return verdict, number
-        return "survived", -1
+        for number in list(self._killers)[:1]:
+            assert not self._run(number), f"{self.tests[number]} fails with no mutant"
+
+    def _run(self, number):
+        return _trouble(self.tests[number], PATIENCE_S + 3 * self.seconds[number])
 
     def _affected(self, function, calls, order):
         """Lazily, since the first is usually enough. The tests that killed its neighbours go first anyway."""
@@ -126,22 +126,25 @@ class Bench:
                 yield from (number for number in order if (tests & ~tried) >> number & 1)
                 tried |= tests
 
-    def _import_afresh(self, mutant):
-        old = {module.__name__: sys.modules.pop(module.__name__) for module in self.modules}
+    def _import_afresh(self, mutant, code, patch):
+        """Import the rules again round the mutant, and give the new names to whoever took the old."""
         package = sys.modules[mutant.module.rpartition(".")[0]]
-        for name in old:
-            delattr(package, name.rpartition(".")[2])
+        for old in self.modules:
+            patch.delitem(sys.modules, old.__name__)
+            patch.delattr(package, old.__name__.rpartition(".")[2])
         sys.modules[mutant.module] = type(sys)(mutant.module)
-        exec(mutant.source, vars(sys.modules[mutant.module]))
+        exec(code, vars(sys.modules[mutant.module]))
         renewed = {}
-        for name, module in old.items():
-            new = importlib.import_module(name)
-            renewed[name.rpartition(".")[2], id(module)] = new
-            renewed |= {(key, id(it)): vars(new)[key] for key, it in vars(module).items() if key[:2] != "__"}
+        for old in self.modules:
+            new, stem = importlib.import_module(old.__name__), old.__name__.rpartition(".")[2]
+            setattr(package, stem, new)
+            renewed[stem, id(old)] = new
+            renewed |= {(key, id(it)): vars(new)[key] for key, it in vars(old).items() if key[:2] != "__"}
         for name, module in list(sys.modules.items()):
             if name.startswith(("crossing.", "tests.")):
-                names = vars(module)
-                names.update({key: renewed.get((key, id(it)), it) for key, it in names.items()})
+                for key, it in list(vars(module).items()):
+                    if renewed.get((key, id(it)), it) is not it:
+                        patch.setattr(module, key, renewed[key, id(it)])
 
 
 def _find(module, function, names=None):
@@ -150,11 +153,12 @@ def _find(module, function, names=None):
     return inspect.unwrap(found.fget if isinstance(found, property) else found)
 
 
-def _swap(mutant):
+def _swap(mutant, code, patch):
     names = {"__name__": mutant.module}
-    exec(mutant.source, names)
+    exec(code, names)
     function, changed = _find(mutant.module, mutant.function), _find(mutant.module, mutant.function, names)
-    function.__code__, function.__defaults__ = changed.__code__, changed.__defaults__
+    patch.setattr(function, "__code__", changed.__code__)
+    patch.setattr(function, "__defaults__", changed.__defaults__)
     return function
 
 

@@ -1,9 +1,12 @@
 """mutmut's mutants of a module, with those that `mutmut run` has no way to switch on: the ones in decorated
 functions, in tables and in class defaults."""
 
+from collections import Counter
+from itertools import accumulate
+
 import libcst as cst
 from attrs import frozen
-from libcst.metadata import MetadataWrapper, PositionProvider
+from libcst.metadata import MetadataWrapper, PositionProvider, WhitespaceInclusivePositionProvider
 from mutmut.mutation.file_mutation import MutationVisitor
 from mutmut.mutation.mutators import mutation_operators
 from mutmut.mutation.pragma_handling import get_ignored_lines
@@ -35,22 +38,31 @@ def mutants(module, path):
     visitor = _Everywhere(mutation_operators, get_ignored_lines(str(path), text, wrapper, None))
     wrapper.visit(visitor)
     tree, places = wrapper.module, wrapper.resolve(PositionProvider)
-    parts = [tree.code_for_node(statement) for statement in tree.body]
-    line = 1
+    spans, line = wrapper.resolve(WhitespaceInclusivePositionProvider), 1
+    starts = [0, *accumulate(map(len, text.splitlines(keepends=True)))]
+    classes = {
+        method: f"{owner.name.value}."
+        for owner in tree.body
+        if isinstance(owner, cst.ClassDef)
+        for method in owner.body.body
+    }
     for mutation in visitor.mutations:
         old, new = mutation.original_node, mutation.mutated_node
         line = places[old].start.line if old in places else line
-        index = next(index for index, part in enumerate(tree.body) if places[part].end.line >= line)
-        statement, function = tree.body[index], mutation.contained_by_top_level_function
-        changed = tree.code_for_node(statement.deep_replace(old, new))
-        name = function.name.value if isinstance(function, cst.FunctionDef) else ""
-        if name and function is not statement:
-            name = f"{statement.name.value}.{name}"
-        source = "".join([*parts[:index], changed, *parts[index + 1 :]])
-        yield Mutant(module, line, name, _difference(parts[index], changed), source)
+        if old in spans and not isinstance(old, cst.Match):
+            # Far quicker than making a new tree, but blind to indentation.
+            start, end = (starts[at.line - 1] + at.column for at in (spans[old].start, spans[old].end))
+            source = text[:start] + tree.code_for_node(new) + text[end:]
+        else:
+            source = tree.deep_replace(old, new).code
+        function = mutation.contained_by_top_level_function
+        name = (
+            classes.get(function, "") + function.name.value if isinstance(function, cst.FunctionDef) else ""
+        )
+        yield Mutant(module, line, name, _difference(text, source), source)
 
 
 def _difference(before, after):
-    was, now = before.splitlines(), after.splitlines()
-    gone, come = ([line.strip() for line in a if line not in b] for a, b in ((was, now), (now, was)))
+    was, now = ([line.strip() for line in text.splitlines()] for text in (before, after))
+    gone, come = (Counter(one) - Counter(other) for one, other in ((was, now), (now, was)))
     return " ".join(come) if come else f"without {' '.join(gone)}"

@@ -1,0 +1,127 @@
+"""The core's state after one event, where the field would hide a slip for a while."""
+
+import pytest
+from attrs import evolve
+
+from actors.messages import Latches
+from crossing.interlocking import core, locks
+from crossing.interlocking.facts import Lineside
+from crossing.interlocking.state import Approach, Core, Demands, Lock, Phase, Road, Stage
+from tests.interlocking.situations import LOST, OVERRUN, RELEASED, situation
+
+OPENED = "until train-up none; try route cancel up; mode local; local raise; until barriers raised; mode auto"
+
+
+@pytest.mark.parametrize(
+    ("where", "steps"),
+    [
+        ("yapton", "given signalled-train"),
+        ("yapton", "given signalled-train; route cancel up; wait 3m; authorise up"),
+        ("yapton", "given closed; unlink; restart; wait 121"),
+        ("yapton", OVERRUN),
+        ("chapel-lane", f"{RELEASED}; unobstruct"),
+        ("lodge-farm", "press plunger-up; train up"),
+        ("lodge-farm", "given no-power; wait 10; fault clear all"),
+        ("lodge-farm", f"{LOST}; wait 3m; fault clear all; reset; wait 121"),
+        ("lissue, single", "train up"),
+    ],
+)
+def test_once_the_road_is_open_again_nothing_is_left_behind(where, steps):
+    assert situation(where, f"{steps}; {OPENED}")[1].core == Core(road=Road(Phase.OPEN))
+
+
+@pytest.mark.parametrize(
+    ("timer", "before", "after"),
+    [
+        ("lock-up", {"lock": 2, "in_doubt": True}, {"in_doubt": True}),
+        ("restart", {"lock": 2, "in_doubt": True}, {"lock": 2}),
+        (
+            "reset",
+            {"stage": 2, "lost": True, "plunger": True, "lock": 2, "in_doubt": True},
+            {"lock": 2, "in_doubt": True},
+        ),
+    ],
+)
+def test_a_timer_ends_its_own_hold_and_no_other(timer, before, after):
+    def up(lock=0, stage=0, **others):
+        return state.core.with_line(0, Approach(Stage(stage), lock=Lock(lock), **others))
+
+    site, state = situation("yapton", "given closed")
+    running = evolve(up(**before), resetting=timer == "reset")
+    assert core.on_timer(site, running, state.facts, timer) == up(**after)
+
+
+@pytest.mark.parametrize(
+    ("lock", "cleared", "aspect", "then"),
+    [
+        ("FREE", False, "go", "SHOWN"),
+        ("TIMING", False, "go", "SHOWN"),
+        ("FREE", True, "unknown", "SHOWN"),
+        ("FREE", False, "unknown", "FREE"),
+        ("FREE", True, "stop", "FREE"),
+        ("SHOWN", False, "unknown", "SHOWN"),
+        ("SHOWN", False, "stop", "TIMING"),
+        ("TIMING", False, "unknown", "TIMING"),
+    ],
+)
+def test_the_lock_in_front_of_a_train_follows_what_its_driver_may_have_seen(lock, cleared, aspect, then):
+    line = Approach(Stage.APPROACHING, cleared=cleared, lock=Lock[lock])
+    assert locks.next_lock(situation("yapton", "")[0], line, Lineside(aspect=aspect)) is Lock[then]
+
+
+def test_an_occupied_island_holds_the_barriers_whoever_the_train_is():
+    site, state = situation("yapton", "given closed")
+    facts = evolve(state.facts, lines=(Lineside(frozenset({"island"})), Lineside()))
+    assert list(locks.against_raising(site, state.core, facts)) == [("train-inside", "up")]
+
+
+@pytest.mark.parametrize(
+    ("where", "steps", "phase"),
+    [
+        ("yapton", "press lower; wait 9", "NEARSIDE"),
+        ("yapton", "press lower; wait 17", "OFFSIDE"),
+        ("yapton", "mode manual; train up overrun; wait 81; press lower; wait 2", "WARNING"),
+        ("yapton", "given closed; press raise; wait 1", "RISING"),
+        ("yapton", "given closed; press raise; wait 6", "CLEARING"),
+        ("yapton", "given closed; press raise; wait 6; fault add barrier-yn silent; wait 2", "RISING"),
+        ("yapton", "press lower; wait 5; train up; unlink; restart", "WARNING"),
+        (
+            "lodge-farm",
+            "fault add barriers stuck; train up; wait 9; fault add light-yn both-reds-failed",
+            "WARNING",
+        ),
+    ],
+)
+def test_the_phase(where, steps, phase):
+    assert situation(where, steps)[1].core.road.phase is Phase[phase]
+
+
+def test_a_restart_is_not_a_passing_train_and_ends_no_hold():
+    site, state = situation("lodge-farm", "given closed-locally")
+    stored = Latches(holds=("reds",))
+    assert core.latches(core.on_facts(site, core.starting(stored), state.facts, state.facts)) == stored
+
+
+def test_a_train_found_again_beyond_its_signal_is_an_overrun_only_if_the_barriers_are_not_down():
+    hidden = "given signalled-train; until train-up past-signal; fault add track-up lost; wait 1"
+    for steps, overrun in ((hidden, False), (f"{hidden}; hand raise barrier-yn; wait 2", True)):
+        assert situation("yapton", f"{steps}; fault clear all")[1].core.overrun is overrun
+
+
+@pytest.mark.parametrize(
+    ("where", "steps", "wanted"),
+    [
+        ("yapton", "", {}),
+        ("lissue", "", {}),
+        ("lissue", "given closed-locally", {"lights": "red", "sound": True, "nearside": "lower"}),
+        (
+            "yapton",
+            "given closed",
+            {"lights": "red", "nearside": "lower", "offside": "lower", "picture": True},
+        ),
+        ("chapel-lane", "press lower", {"lights": "amber", "sound": True}),
+        ("chapel-lane", "given closed", {"lights": "red", "nearside": "lower", "scan": True}),
+    ],
+)
+def test_nothing_more_is_demanded_than_the_phase_and_the_site_need(where, steps, wanted):
+    assert situation(where, steps)[1].said.demands == Demands(**wanted)

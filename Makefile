@@ -9,8 +9,9 @@ demo: $(VENV)/.installed
 	@echo "From a second terminal, try: $(BIN)/crossing ctl status"
 	@$(BIN)/crossing run $(SITE) --demo
 
+# Many tests wait on real daemons, so four at a time suits even two cores.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

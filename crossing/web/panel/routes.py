@@ -158,7 +158,7 @@ async def _body(request: Request) -> bytes:
                 if len(body := body + message.get("body", b"")) > MOST_BODY_BYTES:
                     raise HTTPException(413, f"the request passes the limit of {MOST_BODY_BYTES} bytes")
                 if not message.get("more_body"):
-                    return body
+                    return bytes(body)
     except (ClientDisconnect, trio.TooSlowError):
         raise HTTPException(408, "the request did not all arrive") from None
 

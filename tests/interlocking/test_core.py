@@ -4,7 +4,7 @@ import pytest
 from attrs import evolve
 
 from actors.messages import Latches
-from crossing.interlocking import core, locks
+from crossing.interlocking import core, locks, road
 from crossing.interlocking.facts import Lineside
 from crossing.interlocking.state import Approach, Core, Demands, Lock, Phase, Road, Stage
 from tests.interlocking.situations import LOST, OVERRUN, RELEASED, situation
@@ -125,3 +125,19 @@ def test_a_train_found_again_beyond_its_signal_is_an_overrun_only_if_the_barrier
 )
 def test_nothing_more_is_demanded_than_the_phase_and_the_site_need(where, steps, wanted):
     assert situation(where, steps)[1].said.demands == Demands(**wanted)
+
+
+def test_an_override_ends_with_its_overrun():
+    _, state = situation("chapel-lane", f"{OVERRUN}; press lower; until train-up clear")
+    assert state.core.road.overridden is False
+
+
+def test_a_damaged_store_does_not_lower_barriers_that_failed_reds_keep_up():
+    site, state = situation("lodge-farm", "fault add light-yn both-reds-failed; train up; wait 4")
+    for hold, stays_up in (("store", True), ("power", False)):
+        assert road.stays_up(site, evolve(state.core, holds=frozenset({hold})), state.facts) is stays_up
+
+
+def test_barriers_short_of_raised_are_not_lifted_by_a_closure_that_found_them_still():
+    _, state = situation("yapton", "fault add barrier-yn silent; wait 3; press lower")
+    assert state.said.demands.nearside == "hold"

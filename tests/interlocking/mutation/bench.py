@@ -51,7 +51,6 @@ class Bench:
         self._answers_of, self._answers = None, []
         gc.disable()
         self._clean_run(functions)
-        # The tests that killed lately go first, and then the quickest.
         self._killers, self._by_speed = {}, sorted(range(len(tests)), key=self.seconds.__getitem__)
         gc.freeze()
         gc.enable()
@@ -94,7 +93,7 @@ class Bench:
             function = _find(*place)
             self._answers = [_answer(function, *call[:2]) for call in self.calls[place].values()]
         self._answers_of, ends_s = place, time.process_time() + most_s
-        order = [*self._killers, *(number for number in self._by_speed if number not in self._killers)]
+        order = self._likeliest_first(mutant)
         code = compile(mutant.source, mutant.module, "exec")
         with pytest.MonkeyPatch.context() as patch:
             if mutant.function:
@@ -107,6 +106,12 @@ class Bench:
                     self._killers = {number: None} | self._killers
                     return verdict
         return "survived"
+
+    def _likeliest_first(self, mutant):
+        """The latest killers, the module's own tests, the other killers, and then the quickest."""
+        own_file = f"test_{mutant.module.rpartition('.')[2]}"
+        own = [number for number in self._by_speed if self.tests[number].func.__module__.endswith(own_file)]
+        return list(dict.fromkeys([*list(self._killers)[:5], *own, *self._killers, *self._by_speed]))
 
     def check_clean(self):
         """Were a mutant to leave something behind, the next would be killed for it."""

@@ -41,7 +41,7 @@ def saved(tmp_path):
         CLEAN.encode("utf-8-sig"),
         CLEAN.replace("\n", "\r\n\r\n"),
         CLEAN.replace("light", "LIGHT").replace("red", "Red").replace("yapton", "Yapton"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         "# by hand\n" + CLEAN + "// the end",
         line(0, "on", "kettle") + line(0, "red", site="lissue") + CLEAN,
         line(0, "dark") + line(4, "red") + line(1, "amber"),

@@ -141,3 +141,11 @@ def test_a_damaged_store_does_not_lower_barriers_that_failed_reds_keep_up():
 def test_barriers_short_of_raised_are_not_lifted_by_a_closure_that_found_them_still():
     _, state = situation("yapton", "fault add barrier-yn silent; wait 3; press lower")
     assert state.said.demands.nearside == "hold"
+
+
+@pytest.mark.parametrize(("routed", "entering"), [("up", 1), ("down", 0)])
+def test_on_a_single_line_a_train_from_either_side_uses_up_the_route(routed, entering):
+    site, state = situation("yapton, single", f"route set {routed}")
+    lines = tuple(Lineside(frozenset({"inner"} if index == entering else ())) for index in (0, 1))
+    after = core.on_facts(site, state.core, state.facts, evolve(state.facts, lines=lines))
+    assert [line.route for line in after.lines] == [False, False]

@@ -7,6 +7,7 @@ import io
 import os
 import sys
 
+from crossing.cli.shortcuts import shortcut
 from crossing.errors import InputError
 
 FINE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -32,11 +33,8 @@ def main() -> None:
 
 
 def _dispatch(words: list[str]) -> None:
-    if words[:1] == ["ctl"]:
-        from crossing.cli.remote import shortcut
-
-        if (status := shortcut(words[1:])) is not None:
-            sys.exit(status)
+    if (status := shortcut(words)) is not None:
+        sys.exit(status)
 
     from crossing.cli.app import build
 

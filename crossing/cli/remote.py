@@ -10,23 +10,6 @@ from crossing.errors import InputError, cited
 from crossing.terminal import painter, plain
 
 
-def shortcut(arguments: list[str]) -> int | None:
-    """The exit status if the arguments were plain enough to act on; None leaves them to typer."""
-    given: dict[str, str] = {}
-    words, left = [], arguments[::-1]
-    while left:
-        word = left.pop()
-        if word == "--json":
-            given[word] = word
-        elif word in ("--socket", "--site") and left:
-            given[word] = left.pop()
-        elif word.startswith("-"):
-            return None
-        else:
-            words.append(word)
-    return act(words, given.get("--socket"), given.get("--site", ""), "--json" in given) if words else None
-
-
 def act(words: list[str], socket: str | None, site: str, as_json: bool) -> int:
     line = " ".join(" ".join(words).split())
     if not line or not site.isprintable():

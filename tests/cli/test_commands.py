@@ -54,6 +54,16 @@ def test_the_same_seed_gives_the_same_bytes():
     assert times == sorted(times)
 
 
+def test_arguments_that_need_typer_give_the_same_result_as_plain_ones():
+    script = "traffic 30\nwait 1h"
+    plain, joined, other = (
+        crossing("simulate", "lissue", "-", "--json", *seed, stdin=script).stdout
+        for seed in (("--seed", 7), ("--seed=7",), ("--seed", -7))
+    )
+    assert plain == joined != other
+    assert crossing("simulate", "lissue", "-", "--seed", "x").returncode == 2
+
+
 def test_a_failed_scenario_prints_the_record_so_far_and_exits_1():
     done = crossing(
         "simulate", "yapton", "-", "--json", stdin="press lower\nwait 4\nexpect lights amber\nwait 1h"

@@ -84,18 +84,17 @@ def _sections(model, name):
             yield from _sections(field.type, f"{name}.{field.name}".lstrip("."))
 
 
-def diagram(edges):
+def diagram(edges, meanings=()):
     lines = (f"    {source} --> {target}: {label}" for source, target, label in edges)
-    return "\n".join(("```mermaid", "stateDiagram-v2", *lines, "```"))
+    return "\n".join(("```mermaid", "stateDiagram-v2", *meanings, *lines, "```"))
 
 
 def road():
-    return diagram(
-        (phase.name, row.target.name, row.label)
-        for phase in Phase
-        for row in TRANSITIONS
-        if phase in row.sources
-    )
+    edges = [
+        (at.name, row.target.name, row.label) for at in Phase for row in TRANSITIONS if at in row.sources
+    ]
+    meanings = [f"    {at.name}: {at.name} ({at.value})" for at in Phase if at is not Phase.START]
+    return diagram(edges, meanings)
 
 
 def lock():

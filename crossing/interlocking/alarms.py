@@ -138,21 +138,22 @@ def _of_working(now: Picture, overdue: frozenset[str]) -> Iterator[Alarm]:
             yield Alarm("train-lost", Cause("train-lost", approach))
     if "long-closure" in overdue:
         yield Alarm("long-closure", Cause("long-closure"))
-    if now.facts.detector == "obstructed" and core.road.phase is Phase.DOWN and _shut_in(now):
-        yield Alarm("obstruction", Cause("shut-in"))
+    if now.facts.detector == "obstructed" and core.road.phase is Phase.DOWN:
+        if _shut_in(core):
+            yield Alarm("obstruction", Cause("shut-in"))
+        elif core.mode != "auto" or not now.site.rules.obstacle_release:
+            yield Alarm("obstruction", Cause("not-released"))
     if core.road.releases >= now.site.settings.most_releases:
         yield Alarm("obstruction", Cause("releases-spent"))
     if "long-obstruction" in overdue:
         yield Alarm("obstruction", Cause("long-obstruction"))
 
 
-def _shut_in(now: Picture) -> bool:
-    """The barriers are not about to rise and let it out."""
-    if now.core.mode != "auto" or not now.site.rules.obstacle_release:
-        return True
+def _shut_in(core: Core) -> bool:
+    """A train or a lock keeps the barriers from rising to let it out."""
     return any(
         line.in_doubt
         or line.lock is Lock.TIMING
         or line.stage >= (Stage.APPROACHING if line.lock else Stage.INSIDE)
-        for line in now.core.lines
+        for line in core.lines
     )

@@ -163,6 +163,10 @@ _ALARMS = {
         "the crossing is obstructed, and the barriers may not rise by themselves; 'why' says what lifts them",
         ("paragraphs.raise_needs_danger", "rules.obstacle_release"),
     ),
+    "not-released": Words(
+        "the crossing is obstructed, and the barriers will not rise for it by themselves; raise them",
+        ("rules.obstacle_release", "equipment.proving"),
+    ),
     "releases-spent": Words(
         "the barriers have risen {most_releases} times for an obstruction; press 'lower' once it is clear",
         ("rules.obstacle_release",),

@@ -76,6 +76,7 @@ def _rising(now: Scene) -> Rows:
     if "raise" not in (told.nearside, told.offside):
         return
     yield now.witness.amnesia, "the barriers are told to rise after a damaged store, with no reset", NO_LINE
+    yield now.witness.fallen, "the barriers are told to rise by themselves after a power failure", NO_LINE
     for line, own in enumerate(now.witness.lines):
         hidden = field.suffers(Fault.TRACK_LOST, line) and not own.seen
         tracks = LINES if now.site.railway.single_line else (line,)

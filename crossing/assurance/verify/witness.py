@@ -81,6 +81,8 @@ class Witness(NamedTuple):
     amnesia: bool = False
     # 'local lower' has been pressed since the road was last open.
     lowered_on_the_spot: bool = False
+    # All power has failed where the Order then keeps the barriers down, and nobody has raised them since.
+    fallen: bool = False
 
 
 _QUIET = Line()
@@ -108,6 +110,7 @@ def observe(was: Witness, step: Step) -> Witness:
         "reset" in step.after.timers and _resetting(was.resetting, step),
         (was.amnesia or damaged) and not given_up,
         on_the_spot,
+        not damaged and _fallen(was.fallen, step),
     )
 
 
@@ -121,6 +124,14 @@ def restricts(command: Event, witness: Witness) -> bool:
 def _resetting(was: bool, step: Step) -> bool:
     all_clear = all(step.field.sections(line) == frozenset() for line in LINES)
     return all_clear and (was or step.starts("reset", step.site.settings.release_s))
+
+
+def _fallen(was: bool, step: Step) -> bool:
+    field, rules = step.field, step.site.rules
+    if field.fault is Fault.DEAD and field.linked:
+        return rules.power_failure == "fall-and-hold"
+    lifted = rules.hand_ends_holds and field.booms is Booms.RAISED
+    return was and not lifted and step.obeyed != "local raise"
 
 
 def _line(was: Line, step: Step, line: int, given_up: bool) -> Line:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import pytest
 from attrs import evolve
 
-from crossing.assurance.fuzz import campaign
+from crossing.assurance.fuzz import campaign, recovery
 from crossing.assurance.fuzz.watchdog import Stalled, watchdog
 from crossing.assurance.verify import verify
 from crossing.audit import audit
@@ -151,7 +151,7 @@ FAULTS = [
         "`mode local` ends an approach lock",
         "yapton",
         changed(commands, "obey", local_control_frees_locks),
-        "verify",
+        "fuzz",
     ),
     of_verify("silent signal", "A silent signal does not hold the barriers", "fuzz"),
     Fault(
@@ -181,16 +181,22 @@ FAULTS = [
 ]
 
 
+def forget():
+    """What was remembered of other rules would be taken for a catch."""
+    step.step.cache_clear()
+    recovery._first_closure.cache_clear()
+
+
 @contextmanager
 def planted(fault):
-    """Gives the fault's site. `step` remembers its answers, so it must forget them on the way in and out."""
+    """Gives the fault's site."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(*fault.patch)
-        step.step.cache_clear()
+        forget()
         try:
             yield site_with(fault.site)
         finally:
-            step.step.cache_clear()
+            forget()
 
 
 def print_matrix():

@@ -11,9 +11,10 @@ from crossing.assurance.fuzz import campaign, shrink, watchdog
 from crossing.assurance.fuzz.summary import save
 from crossing.assurance.fuzz.trial import Failure, Trial
 from crossing.cli.app import build
-from crossing.interlocking import core, road, step
+from crossing.interlocking import core, road
 from crossing.interlocking.state import Lock, Phase
 from crossing.site import load_site
+from tests.assurance.planted import forget
 
 # Every recovery step, and the next train as far as the line that fails.
 RECOVERY_LINES = 17
@@ -23,9 +24,9 @@ RECOVERY_LINES = 17
 def planting(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(campaign, "MOST_CASES", 1)
-    step.step.cache_clear()
+    forget()
     yield
-    step.step.cache_clear()
+    forget()
 
 
 def run(*words):
@@ -65,7 +66,7 @@ def test_a_short_amber_is_a_breach(monkeypatch):
         scale_timer(planted, "amber", lambda: 0.5)
         words = caught("yapton", "breach", most_lines=4)
         assert broken_rules("yapton", words) == {"amber"}
-    step.step.cache_clear()
+    forget()
     assert broken_rules("yapton", words) == set()
 
 

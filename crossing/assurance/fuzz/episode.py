@@ -65,6 +65,8 @@ class Episode:
             self._hand: 1,
             self._obstruction: 3 if self._site.equipment.proving == "detector" else 1,
             self._reset: 1,
+            self._second_thoughts: 1,
+            self._vanishing_train: 0.5,
             self._power_cut: 0.4,
             self._staffing: 0.5,
             self._anything: 1,
@@ -156,6 +158,37 @@ class Episode:
             self._try(f"route set {self._one(*APPROACHES)}", "press crossing-clear")
         else:
             self._try(f"route set {self._one(*APPROACHES)}", "press lower")
+
+    def _second_thoughts(self) -> None:
+        """Withdraw a signal or white light in front of a train. Chance alone seldom lines that up."""
+        trial, way = self._trial, self._one(*APPROACHES)
+        shown = [name for name in devices(self._site).of("signal", "indicator") if name.endswith(way)]
+        if not shown:
+            return
+        line_mph = self._site.approaches[way].fastest_m_s / M_S_PER_MPH
+        self._try("signaller on", f"train {way} speed={max(1, int(line_mph / self._random.choice((2, 6))))}")
+        trial.wait(self._site.settings.release_s, lambda: trial.states[shown[0]] in ("proceed", "white"))
+        trial.wait(self._random.choice((0, 1, 10)))
+        self._try("signaller off", self._one(f"route cancel {way}", "mode local"))
+        self._ask_to_open()
+
+    def _vanishing_train(self) -> None:
+        """Lose a train for good, and give it up."""
+        trial, way = self._trial, self._one(*APPROACHES)
+        self._try(f"train {way}" + self._one("", " overrun"))
+        trial.wait(self._seconds())
+        self._try(f"fault add track-{way} lost")
+        trial.wait(self._site.settings.release_s, lambda: trial.states[f"train-{way}"] == "none")
+        self._try(f"fault clear track-{way}", *(f"route cancel {each}" for each in APPROACHES), "reset")
+        self._ask_to_open()
+
+    def _ask_to_open(self) -> None:
+        """Again and again for about the release time, so that a lock which ends early is found out."""
+        for _ in range(6):
+            if self._random.random() < 0.2:
+                self._mode()
+            self._try("local raise" if self._trial.states["mode"] == "local" else "press raise")
+            self._trial.wait(round(self._site.settings.release_s / 5 - 0.1, 1))
 
     def _target(self, kind: str) -> str:
         if f"{kind}s" in GROUPS and self._random.random() < 0.15:

@@ -1,5 +1,6 @@
 """The public Python API: load a site, play a scenario, audit a record. Nothing else is promised."""
 
+import json
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -29,8 +30,18 @@ def play(site: Site, scenario: str | Path, *, seed: int = 0) -> list[Event]:
     return record
 
 
-def audit(site: Site, record: Iterable[Event] | str | Path) -> Verdict:
-    """Judge a record, or the file or folder that holds it. Raises InputError if nothing can be judged."""
+def audit(
+    site: Site,
+    record: Iterable[Event | str] | str | Path,
+    *,
+    mapping: str | Path | None = None,
+    recorded_as: str | None = None,
+    slack_s: float = 0.0,
+) -> Verdict:
+    """Judge a record's lines, or the file or folder that holds it. Raises InputError if it cannot."""
     if isinstance(record, str | Path):
-        return _audit(site, Record(site, [record]))
-    return _audit(site, (event for event in record if event.get("site", site.name) == site.name))
+        return _audit(site, Record(site, [record], mapping, recorded_as), slack_s)
+    # As text, so that they are checked and put in order just as a file's are, and are left unchanged.
+    lines = (line if isinstance(line, str) else json.dumps(line, default=str) for line in record)
+    numbered = (pair for pair in enumerate(lines, 1))
+    return _audit(site, Record(site, ["<record>"], mapping, recorded_as, lambda _: numbered), slack_s)

@@ -27,4 +27,6 @@ def find(name: str | Path, shipped: dict[str, Path], noun: str) -> Path:
             return path
     except OSError:
         return path  # reading it will say what is wrong
+    if path.name.lower() in shipped:
+        return shipped[path.name.lower()]
     raise InputError(f"no {noun} or file is called {quoted(str(name))}; {suggest(str(name), shipped)}")

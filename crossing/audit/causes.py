@@ -7,6 +7,15 @@ from crossing.site.devices import APPROACHES, devices
 
 Causes = tuple[str, ...]
 
+# What a barrier's fault does to it.
+HALTING, SLOWING, UNPROVING = ("stuck",), ("slow",), ("silent", "dislocated", "wind")
+# Any other kind explains nothing and is not remembered, so that memory stays bounded.
+FAULT_KINDS = frozenset(
+    (
+        *(*HALTING, *SLOWING, *UNPROVING, "amber-failed", "one-red-failed", "both-reds-failed", "failed"),
+        *("false-obstruction", "mains-failed", "battery-failed", "stuck-danger", "lost", "stuck-occupied"),
+    )
+)
 POWER = ("power dead", "fault power silent")
 STOP = ("press stop",)
 LOWER = ("press lower", "local lower", "press plunger-up", "press plunger-down")
@@ -49,7 +58,7 @@ def faults(device: str, *kinds: str) -> Causes:
 @lru_cache(maxsize=16)
 def hindered(barrier: str) -> Causes:
     """Why one barrier may not be doing as it is told."""
-    return (*faults(barrier, "stuck", "silent"), f"{barrier} lifted by hand")
+    return (*faults(barrier, *HALTING, "silent"), f"{barrier} lifted by hand")
 
 
 def unlit(light: str) -> Causes:
@@ -68,9 +77,9 @@ class SiteCauses:
 
         self.hands = tuple(f"{barrier} lifted by hand" for barrier in of("barrier"))
         self.silent_barrier = every("barrier", "silent")
-        self.stuck = every("barrier", "stuck")
-        self.unproved = every("barrier", "silent", "dislocated", "wind")
-        self.barriers = (*every("barrier", "stuck", "slow"), *self.unproved, *self.hands)
+        self.stuck = every("barrier", *HALTING)
+        self.unproved = every("barrier", *UNPROVING)
+        self.barriers = (*every("barrier", *HALTING, *SLOWING), *self.unproved, *self.hands)
         self.silent_light = every("light", "silent")
         self.double_red = every("light", "both-reds-failed")
         self.lights = (*every("light", "amber-failed"), *self.double_red, *self.silent_light)

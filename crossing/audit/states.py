@@ -7,23 +7,13 @@ a fault (`fault barrier-yn stuck`), an accepted command (`press stop`) or someth
 import math
 from collections.abc import Iterable
 
+from crossing.audit.causes import FAULT_KINDS
 from crossing.record.event import Event
 from crossing.site import Site
 from crossing.site.devices import STATES, devices
 
 NEVER, STANDING = -math.inf, math.inf
 ROUNDING_S = 0.002
-FAULT_KINDS = frozenset(
-    ("stuck", "slow", "dislocated", "wind", "amber-failed", "one-red-failed", "both-reds-failed", "failed")
-) | {
-    "false-obstruction",
-    "mains-failed",
-    "battery-failed",
-    "stuck-danger",
-    "lost",
-    "stuck-occupied",
-    "silent",
-}
 _BUTTONS = ("lower", "raise", "stop", "crossing-clear", "acknowledge", "plunger-up", "plunger-down")
 _CONTROLS = frozenset(
     [f"press {button}" for button in _BUTTONS]

@@ -28,7 +28,7 @@ def command(site: SiteArgument) -> None:
     for table, rows in _tables(loaded, loaded, ""):
         print("\n" + paint(f"[{table}]", "bold"))
         for name, value, source in rows:
-            print(f"  {name:<26} {plain(value):<24} {paint(plain(source), 'dim')}".rstrip())
+            print(f"  {name:<26} {plain(value):<23}  {paint(plain(source), 'dim')}".rstrip())
     print("\n" + paint("devices", "bold"))
     names = ", ".join(devices(loaded).kinds)
     print(textwrap.fill(names, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False))

@@ -60,8 +60,17 @@ def _status(name: str, site: Json, paint: Paint) -> Iterator[str]:
         alarms.append("the buzzer is sounding; 'press acknowledge' stops it")
     rows += [("alarms", alarm) for alarm in alarms or ["none"]]
     rows += [("faults", paint(_fault(fault), "yellow")) for fault in site["faults"]]
+    if staffing := ", ".join(_staffing(site)):
+        rows.append(("simulated", staffing))
     rows += [("daemon", paint(trouble, "red")) for trouble in _troubles(site)]
     yield from ("  " + line for line in _table(rows, paint))
+
+
+def _staffing(site: Json) -> Iterator[str]:
+    if rate := site.get("traffic"):
+        yield f"{rate:g} trains an hour"
+    if site.get("signaller") and "signal-up" in site["devices"]:
+        yield "a signaller on duty"
 
 
 def _troubles(site: Json) -> Iterator[str]:
@@ -92,6 +101,8 @@ def _group(site: Json, kind: str, paint: Paint) -> str:
 
 def _named(site: Json, kind: str, paint: Paint) -> str:
     said = _group(site, kind, paint)
+    if kind == "road" and site["devices"].get(kind) == "clear":
+        return "no obstruction"  # to a signaller, 'crossing clear' would mean proved clear
     if kind in site["devices"] or not said:
         return said and f"{'crossing' if kind == 'road' else kind} {said}"
     return f"{kind}s ({said})" if "," in said else f"{kind}s {said}"

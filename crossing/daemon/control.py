@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
+from urllib.parse import quote
 
 import structlog
 import trio
@@ -52,7 +53,7 @@ class Control:
         pair = self._pairs[live.site.name]
         status: dict[str, Any] = live.present.status(self._clock.now_s())
         status |= {"healthy": pair.answering, "journal_dropped": live.journal.dropped}
-        status |= {"io": live.io.status()} if live.io else {}
+        status |= {"io": live.io.status()} if live.io else live.staffing
         status["unstored"] = bool(live.store.failures and live.store.behind)
         return (
             status | {"pids": {role: worker.pid for role, worker in pair.workers.items()}}
@@ -66,7 +67,7 @@ class Control:
         try:
             sites, rest = self._addressed(line)
             if rest.lower() == "panel":
-                return {"ok": True, "url": self.panel_link}
+                return {"ok": True, "url": self._link_to(sites)}
             command = parse_command(rest, devices(sites[0].site) if len(sites) == 1 else self._every_device)
             reply = await self._answer(sites, command)
         except InputError as error:
@@ -78,6 +79,11 @@ class Control:
             outcome = "accepted" if reply["ok"] else "refused"
             log.info("command", site=sites[0].site.name, text=command.text, outcome=outcome, **who)
         return reply
+
+    def _link_to(self, sites: Sequence[LiveSite]) -> str:
+        if len(sites) == len(self.sites):
+            return self.panel_link
+        return self.panel_link.replace("#", f"?site={quote(sites[0].site.name, errors='replace')}#", 1)
 
     def watch(self, line: str, follower: Follower) -> AbstractContextManager[None] | None:
         try:

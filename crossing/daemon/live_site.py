@@ -73,6 +73,10 @@ class LiveSite:
             lifted = set(field.scene.lifted) - members | (members if command.verb == "hand raise" else set())
             self._field = evolve(field, scene=evolve(field.scene, lifted=tuple(sorted(lifted))))
 
+    @property
+    def staffing(self) -> dict[str, Any]:
+        return {"traffic": self._field.trains_per_hour, "signaller": self._field.signaller}
+
     def brief(self) -> SiteBrief:
         """For a new worker. A simulated field finds all but its trains as the record last had them."""
         kept, latest = self._now_kept(), self.present.latest

@@ -114,17 +114,18 @@ def _of_barriers(now: Picture, overdue: frozenset[str], failed_to_rise: bool) ->
     if failed_to_rise:
         yield Alarm("slow", Cause("slow-to-rise"))
     if "slow-rising" in overdue:
-        yield Alarm("slow", Cause("slow-raising", _short_of(now, "raised")))
+        yield Alarm("slow", Cause("slow-raising", short_of(now.inputs, now.demands, "raised")))
     if "slow-nearside" in overdue or "slow-offside" in overdue:
-        yield Alarm("slow", Cause("slow-lowering", _short_of(now, "lowered")))
+        yield Alarm("slow", Cause("slow-lowering", short_of(now.inputs, now.demands, "lowered")))
 
 
-def _short_of(now: Picture, end: str) -> str:
+def short_of(inputs: Inputs, demands: Demands, end: str) -> str:
+    """The barriers that are told to move, and have not reached this end of their travel."""
     late = [
         barrier.device
-        for barrier in spoken(now.inputs, BarrierReport)
-        if not (barrier.raised if end == "raised" else is_lowered(now.inputs, barrier))
-        and (now.demands.offside != "hold" or barrier.device in NEARSIDE)
+        for barrier in spoken(inputs, BarrierReport)
+        if not (barrier.raised if end == "raised" else is_lowered(inputs, barrier))
+        and (demands.offside != "hold" or barrier.device in NEARSIDE)
     ]
     return ", ".join(late) or "a silent barrier"
 

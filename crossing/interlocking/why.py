@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from actors.effects import Reason
 from crossing.interlocking import road
+from crossing.interlocking.alarms import short_of
 from crossing.interlocking.aspects import against_clearing
 from crossing.interlocking.facts import Facts
 from crossing.interlocking.locks import against_raising
@@ -20,7 +21,7 @@ def why(site: Site, state: State) -> list[tuple[str, Reason]]:
     core, facts = state.core, state.facts
     if core.road.phase is Phase.START:
         return [("barriers", worded(site, Cause("starting" if state.inputs.linked else "field-lost")))]
-    rows = [("barriers", cause) for cause in dict.fromkeys(_of_barriers(site, core, facts))]
+    rows = [("barriers", cause) for cause in dict.fromkeys(_of_barriers(site, state))]
     for index, signal in enumerate(devices(site).of("signal", "indicator")):
         shown = "clear-to-go" if facts.lines[index].aspect == "go" else "aspect-not-shown"
         causes = list(against_clearing(site, core, facts, index)) or [Cause(shown, APPROACHES[index])]
@@ -29,9 +30,9 @@ def why(site: Site, state: State) -> list[tuple[str, Reason]]:
     return [(subject, worded(site, cause)) for subject, cause in rows]
 
 
-def _of_barriers(site: Site, core: Core, facts: Facts) -> Iterator[Cause]:
-    phase = core.road.phase
-    causes = list(_stopping_them(site, core, facts)) or list(_in_progress(site, core, facts))
+def _of_barriers(site: Site, state: State) -> Iterator[Cause]:
+    core, facts, phase = state.core, state.facts, state.core.road.phase
+    causes = list(_stopping_them(site, core, facts)) or list(_in_progress(site, state))
     if phase is not Phase.OPEN:
         causes += against_raising(site, core, facts)
         causes += _other_locks(core)
@@ -58,15 +59,16 @@ def _stopping_them(site: Site, core: Core, facts: Facts) -> Iterator[Cause]:
         yield Cause("no-picture")
 
 
-def _in_progress(site: Site, core: Core, facts: Facts) -> Iterator[Cause]:
-    phase = core.road.phase
+def _in_progress(site: Site, state: State) -> Iterator[Cause]:
+    core, facts, phase = state.core, state.facts, state.core.road.phase
+    told = road.demands(site, core, facts)
     if phase is Phase.RELEASE:
         waits = core.road.releases >= site.settings.most_releases
         yield Cause("releases-spent" if waits else "release")
     elif phase in OPENING:
-        yield from [Cause("rising")] * core.road.lifting
+        yield from [Cause("rising", short_of(state.inputs, told, "raised"))] * core.road.lifting
     elif phase in DESCENT:
-        yield from [Cause("lowering")] * (not facts.lowered)
+        yield from [Cause("lowering", short_of(state.inputs, told, "lowered"))] * (not facts.lowered)
     else:
         yield Cause(phase.name.lower())
 

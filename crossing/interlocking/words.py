@@ -116,7 +116,7 @@ _HOLDING_A_SIGNAL = {
 
 _REFUSALS = {
     "not-here": Words(
-        "this crossing has nothing that '{it}' would work; it has {controls}",
+        "this crossing cannot take '{it}'; it has {controls}",
         ("equipment.buttons", "equipment.protection"),
     ),
     "starting": Words("the interlocking is waiting for the equipment to report; try again once it has"),
@@ -181,8 +181,12 @@ _PROGRESS = {
     "picture": Words("the closure starts once the CCTV picture shows", ("paragraphs.picture",)),
     "amber": Words("amber shows for another {left}", ("limits.amber_s",), "amber"),
     "warning": Words("the barriers start down in {left}", ("limits.red_before_descent_s",), "warning"),
-    "lowering": Words("they are told to lower, and are not all proved down yet", ("limits.descent_s",)),
-    "rising": Words("they are told to rise, and are not all proved up yet", ("paragraphs.fails_to_rise",)),
+    "lowering": Words(
+        "they are told to lower, and these are not proved down yet: {it}", ("limits.descent_s",)
+    ),
+    "rising": Words(
+        "they are told to rise, and these are not proved up yet: {it}", ("paragraphs.fails_to_rise",)
+    ),
     "release": Words(
         "they are up to let an obstruction out, and lower again once the detector shows clear",
         ("rules.obstacle_release",),
@@ -247,8 +251,7 @@ def _remedies(site: Site) -> dict[str, str]:
         "prove_clear": "the detector must show clear with the barriers down"
         if has.proving == "detector"
         else "press 'crossing-clear' with the barriers down",
-        "controls": "local control"
-        + (", and these to press: " + ", ".join(controls) if controls else " only"),
+        "controls": "local control" + (f" and these buttons: {', '.join(controls)}" if controls else " only"),
         "closes_on": {
             "button": "'press lower' closes it",
             "track-circuit": "'press lower' closes it, or in 'auto' a train",

@@ -15,7 +15,7 @@ def require_pymodbus() -> None:
     if find_spec("pymodbus") is None:
         raise InputError(
             "Modbus needs pymodbus, which comes with the 'modbus' extra. From the project's folder, "
-            "install it with:\n  python -m pip install '.[modbus]'"
+            "install it with:\n  python -m pip install -e '.[modbus]'"
         )
 
 

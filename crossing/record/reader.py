@@ -1,7 +1,7 @@
 """Streams one site's events, in time order, from any mixture of records, journals and CSV logs."""
 
 from bisect import insort
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, suppress
 from datetime import datetime
 from itertools import chain, islice
@@ -25,6 +25,7 @@ from crossing.text import source_name
 WINDOW = 2000
 EXAMPLES = ("example-log.csv", "example-map.toml")
 _OTHER_LINES = ("command", "fault", "daemon", "worker")
+Opener = Callable[[str | Path], Generator[tuple[int, str], None, None]]
 _Placed = tuple[str | Path, int, Event]
 
 
@@ -32,6 +33,7 @@ class Record:
     """Iterate over it for the events. Raises InputError for a bad, empty or unrelated record.
 
     `recorded_as` is the site's name in the record, where that differs. `notes` fills as it is read.
+    `opener` gives the lines of each path.
     """
 
     def __init__(
@@ -40,9 +42,10 @@ class Record:
         paths: Iterable[str | Path],
         mapping: str | Path | None = None,
         recorded_as: str | None = None,
+        opener: Opener = lines_of,
     ) -> None:
         self.notes = Notes()
-        self._site = site
+        self._site, self._opener = site, opener
         self._devices = devices(site)
         self._recorded_as = recorded_as and recorded_as.lower()
         self._mapping = load_mapping(self._or_example(mapping), site) if mapping else Mapping()
@@ -91,11 +94,15 @@ class Record:
             self.notes.add(f"{path}: the journal file before it is missing, so that time is not judged")
             return True
         t: float = event["t"]
-        return t < last_t - CLOCK_STEP_S and (t <= max(began, 0) or path is not file)
+        # Where time has never gone forward, this is one record written newest first, and not many.
+        again = t < last_t - CLOCK_STEP_S and (t <= max(began, 0) < last_t or path is not file)
+        if again and path is file:
+            self.notes.add(f"{source_name(path)}: t goes back to {t:g}, so what follows is judged afresh")
+        return again
 
     def _ours(self) -> Iterator[_Placed]:
         csv = CsvReader(self._site, self._mapping, self.notes)
-        lines = ((path, *line) for path in self.files for line in _read(path, csv, self.notes))
+        lines = ((path, *line) for path in self.files for line in self._read(path, csv, self.notes))
         head = list(islice(lines, WINDOW))
         name = self._name_in([event for *_, event in head])
         others: dict[str, None] = {}
@@ -147,21 +154,22 @@ class Record:
         return True
 
     def _start_of(self, path: str | Path) -> float:
-        with closing(_read(path, CsvReader(self._site, self._mapping, Notes()), Notes())) as events:
+        with closing(self._read(path, CsvReader(self._site, self._mapping, Notes()), Notes())) as events:
             for _, event in events:
                 with suppress(KeyError, TypeError, ValueError, OverflowError):
                     return datetime.fromisoformat(event["time"]).timestamp()
                 return float(event["t"])
         return 0.0
 
-
-def _read(path: str | Path, csv: CsvReader, notes: Notes) -> Generator[tuple[int, Event], None, None]:
-    with closing(lines_of(path)) as lines:
-        for number, line in lines:
-            start = line.strip(" \t\r\n\0\x1a")
-            # A comment with separators in it may be a CSV file's header.
-            if start and not (start.startswith(COMMENTS) and not any(mark in start for mark in ",;\t|")):
-                again, name = chain([(number, line)], lines), source_name(path)
-                is_json = start.startswith(("{", "[{")) or start == "["
-                yield from read_jsonl(again, name, notes) if is_json else csv.read(again, name)
-                return
+    def _read(
+        self, path: str | Path, csv: CsvReader, notes: Notes
+    ) -> Generator[tuple[int, Event], None, None]:
+        with closing(self._opener(path)) as lines:
+            for number, line in lines:
+                start = line.strip(" \t\r\n\0\x1a")
+                # A comment with separators in it may be a CSV file's header.
+                if start and not (start.startswith(COMMENTS) and not any(mark in start for mark in ",;\t|")):
+                    again, name = chain([(number, line)], lines), source_name(path)
+                    is_json = start.startswith(("{", "[{")) or start == "["
+                    yield from read_jsonl(again, name, notes) if is_json else csv.read(again, name)
+                    return

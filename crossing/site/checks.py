@@ -201,7 +201,7 @@ def _failure_rules(site: Site) -> Rows:
         (
             rules.power_failure == "stay" and protection == "none",
             "rules.power_failure",
-            "with nothing to stop a train, the barriers must fall",
+            "with nothing to stop a train, the barriers must fall: write 'fall' or 'fall-and-hold'",
             PROTECTION,
         ),
         (

@@ -6,7 +6,9 @@ from itertools import groupby
 import pytest
 
 from crossing import shipped
+from crossing.assembly import EQUIPMENT
 from crossing.audit import Auditor, audit
+from crossing.audit.causes import FAULT_KINDS
 from crossing.audit.rules import RULES
 from crossing.audit.verdict import MOST_KEPT
 from crossing.errors import InputError
@@ -15,6 +17,10 @@ from crossing.site import load_site
 BUSY = "try signaller on; traffic 20; wait 1h"
 SINGLE_LINE = ("single_line = { value = false", "single_line = { value = true")
 PUBLIC_KEYS = {"t", "site", "device", "state", "angle", "text", "target", "kind"}
+
+
+def test_the_audit_knows_every_fault_that_can_be_injected():
+    assert {kind for equipment in EQUIPMENT.values() for kind in equipment.FAULTS} == FAULT_KINDS
 
 
 def lines(*rows):

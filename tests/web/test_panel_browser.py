@@ -108,6 +108,29 @@ def test_a_fault_is_injected_acknowledged_and_cleared_by_keyboard(page, fleet):
     assert fleet.status("trooperslane")["faults"] == []
 
 
+def test_the_instructor_sees_the_plan_and_what_is_in_force(page):
+    with Daemon("yapton") as daemon:
+        page.set_viewport_size({"width": 1366, "height": 768})
+        visit(page, daemon)
+        page.locator("summary").click()
+        expect(button(page, "Off duty")).to_have_attribute("aria-pressed", "true")
+        button(page, "On duty").click()
+        expect(button(page, "On duty")).to_have_attribute("aria-pressed", "true")
+        button(page, "Run traffic").click()
+        expect(page.locator("#traffic output")).to_have_text("20 an hour now")
+        page.get_by_label("Command", exact=True).fill("fault list")
+        button(page, "Send").click()
+        expect(page.locator(".listing")).to_have_text("no faults")
+        page.locator("#events").scroll_into_view_if_needed()
+        expect(page.locator(".plan:visible")).to_be_in_viewport(ratio=0.99)
+
+
+def test_a_link_can_lead_to_one_site(page, fleet):
+    page.goto(fleet.ask(f"@{ODD_NAME} panel")["url"])
+    expect(page.locator("h1")).to_have_text(ODD_TITLE)
+    expect(page.locator("#view-only")).to_be_hidden()
+
+
 def test_without_the_token_a_page_only_looks(page, fleet):
     visit(page, fleet, "cullybackey-north", token=False)
     expect(page.locator("#view-only")).to_be_visible()

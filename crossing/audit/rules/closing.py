@@ -198,7 +198,12 @@ def _descents(s: Scene, barriers: tuple[str, ...]) -> Findings:
                 else KEPT
             )
         elif state in ("lowering", "stopped") and limit.max is not None:
-            excuses = (*c.hindered(barrier), *c.faults(barrier, "slow"), *s.causes.halted, *s.causes.opening)
+            excuses = (
+                *c.hindered(barrier),
+                *c.faults(barrier, *c.SLOWING),
+                *s.causes.halted,
+                *s.causes.opening,
+            )
             if state == "stopped":
                 excuses += s.causes.barriers + s.causes.kept_up
             yield overdue(f"{asks}; {barrier} took longer", began, limit.max, excuses, began)

@@ -171,7 +171,7 @@ def reds_off_angle(s: Scene) -> Findings:
 
 
 def _unsteady(s: Scene, barrier: str, since: float) -> bool:
-    slowed = s.faults.get((barrier, "slow"), s.last(f"fault {barrier} slow"))
+    slowed = max(s.faults.get((barrier, kind), s.last(f"fault {barrier} {kind}")) for kind in c.SLOWING)
     return slowed >= since or s.latest(c.hindered(barrier)) > since
 
 

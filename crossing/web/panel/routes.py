@@ -11,7 +11,7 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
-from crossing.errors import quoted
+from crossing.errors import quoted, suggest
 from crossing.record.event import Event
 from crossing.site import Site
 from crossing.web.panel import pictures
@@ -82,7 +82,9 @@ class Panel:
         if name is None:
             return next(iter(sites.values())) if len(sites) == 1 else None
         if name not in sites:
-            raise HTTPException(404, f"this daemon runs no site called {quoted(name)}")
+            raise HTTPException(
+                404, f"this daemon runs no site called {quoted(name)}; {suggest(name, sites)}"
+            )
         return sites[name]
 
     async def _picture(self, site: Site | None) -> Json:
@@ -93,7 +95,10 @@ class Panel:
         return picture | {"edition": self._pages.edition}
 
     async def _page(self, request: Request) -> Response:
-        return HTMLResponse(self._pages.page(self._site(request.query_params.get("site"))))
+        try:
+            return HTMLResponse(self._pages.page(self._site(request.query_params.get("site"))))
+        except HTTPException as error:
+            return PlainTextResponse(error.detail, error.status_code)
 
     async def _file(self, request: Request) -> Response:
         if (file := self._static.get(request.path_params["name"])) is None:

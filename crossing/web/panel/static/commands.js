@@ -28,9 +28,12 @@ async function ask(command) {
 }
 
 // The answer to a question, such as `help`.
-function listing({ ok, commands, ...rest }) {
+function listing({ commands, why, faults, sites, url }) {
   if (commands) return Object.entries(commands).map(([words, what]) => `${words}\n    ${what}`).join("\n");
-  return Object.keys(rest).length ? JSON.stringify(rest, null, 1) : "";
+  if (why) return why.map((row) => `${row.subject}: ${row.reason}${row.clause && ` (paragraph ${row.clause})`}`).join("\n");
+  if (faults) return faults.map(({ device, kind }) => `${device} ${kind}`).join("\n") || "no faults";
+  if (sites) return Object.entries(sites[site].devices).map((pair) => pair.join(" ")).join("\n");
+  return url ?? "";
 }
 
 async function send(command, control) {

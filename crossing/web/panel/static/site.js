@@ -72,6 +72,14 @@ function drawFaults({ faults }) {
   });
 }
 
+function drawInstructor({ devices, traffic, signaller }) {
+  const inForce = [`daylight ${devices.daylight}`, `signaller ${signaller ? "on" : "off"}`];
+  for (const button of all("#instructor [aria-pressed]")) {
+    mark(button, "aria-pressed", inForce.includes(button.dataset.command));
+  }
+  say(one("#traffic output"), traffic ? `${traffic} an hour now` : "none now");
+}
+
 function drawEvents({ events }) {
   fill(one("#events"), events, ({ time, text, tone }) => {
     const row = make("li", "", make("time", "", timeOfDay(new Date(time))), make("span", "", text));
@@ -92,5 +100,6 @@ follow(`events?site=${encodeURIComponent(one("main").dataset.site)}`, (frame) =>
   drawAlarms(frame, alarms);
   drawWhy(frame);
   drawFaults(frame);
+  drawInstructor(frame);
   drawEvents(frame);
 });

@@ -89,7 +89,9 @@ class Auditor:
             for rule in self._rules
         }
         self._verdict.not_judged = {
-            name: ", ".join(needs).replace("|", " or ") for name, needs in lacking.items() if needs
+            name: ", ".join(needs).replace("|", " or ").replace("command", "button or route")
+            for name, needs in lacking.items()
+            if needs
         }
         return self._verdict
 

@@ -65,7 +65,8 @@ class Docket:
         """The record has ended on a settled instant."""
         for rule, cases in self._open.items():
             for case in cases.values():
-                if rule.final and not case.closed and case.finding.start is None:
+                final = case.finding.final or (rule.final and case.finding.start is None)
+                if final and not case.closed:
                     self._decide(rule, case, math.inf)
 
     def _decide(self, rule: Rule, case: _Case, t: float) -> None:

@@ -23,7 +23,8 @@ class Finding:
     """Something wrong: a breach now, or if it still stands after `allow_s`.
 
     An excuse stops the clock while it holds. Where `since` is given, one that has held at any time
-    from then on explains the finding for good.
+    from then on explains the finding for good. A `final` one rests on what a device did, not on what it has
+    yet to do, so it is a breach even if the record ends before its time is up.
     """
 
     text: str
@@ -35,6 +36,7 @@ class Finding:
     at: float | None = None
     departure: str = ""
     at_once: bool = False
+    final: bool = False
 
 
 Findings = Iterator[Finding | None]
@@ -47,10 +49,14 @@ def wrong(text: str, excuses: Causes = (), since: float | None = None, at: float
 
 
 def standing(
-    text: str, excuses: Causes = (), since: float | None = None, allow_s: float = AT_ONCE_S
+    text: str,
+    excuses: Causes = (),
+    since: float | None = None,
+    allow_s: float = AT_ONCE_S,
+    final: bool = False,
 ) -> Finding:
     """A state of affairs that must not last. The breach dates from when it began."""
-    return Finding(text, excuses, since, allow_s, key=(text, since))
+    return Finding(text, excuses, since, allow_s, key=(text, since), final=final)
 
 
 def overdue(text: str, start: float, allow_s: float, excuses: Causes, since: float | None = None) -> Finding:

@@ -1,8 +1,8 @@
 """Everything that a rule may look at."""
 
-from crossing.audit.causes import SiteCauses
+from crossing.audit import causes as c
 from crossing.audit.road import Road
-from crossing.audit.states import ROUNDING_S, States
+from crossing.audit.states import NEVER, ROUNDING_S, States
 from crossing.audit.trains import Line
 from crossing.site import Site
 
@@ -13,7 +13,7 @@ _MOVES_LINES = frozenset(("train", "track", "signal", "indicator", "command"))
 class Scene(States):
     """The recorded states, with the closure and the trains that they add up to."""
 
-    def __init__(self, site: Site, t: float, slack_s: float, causes: SiteCauses) -> None:
+    def __init__(self, site: Site, t: float, slack_s: float, causes: c.SiteCauses) -> None:
         super().__init__(site, t, slack_s)
         self.causes = causes
         self.speed = 1.0
@@ -26,6 +26,8 @@ class Scene(States):
         """Draw conclusions, once every line of an instant is in."""
         if "mode" in self.changed:
             self.end("change of mode")
+        if self.now <= self.snapshot_ends and "barrier" not in self.seen:
+            self._without_snapshot()
         was_open = self.road.is_open
         self.road.update()
         if was_open and self.last("restart") > self.now:
@@ -33,6 +35,21 @@ class Scene(States):
         if not _MOVES_LINES.isdisjoint(self.touched):
             for line in self.lines:
                 line.update()
+        if self.road.amber_at == self.now:
+            self._infer_strike_in()
+
+    def _without_snapshot(self) -> None:
+        """A record of changes alone starts with the first of them, so its amber has only just come on."""
+        for light in self.those("light", "amber"):
+            if self.since[light] == NEVER:
+                self.changed[light], self.since[light] = ("dark", NEVER, {}), self.now
+
+    def _infer_strike_in(self) -> None:
+        """Behind outer detection, a closure that nothing else can have started shows a train striking in."""
+        coming = [line for line in self.lines if line.zone != "away"]
+        otherwise = (*c.LOWER, *c.MODE_CHANGE, *c.NOT_AUTO, *c.RESTART, *c.TRACK, *c.POWER, *c.LOST)
+        if len(coming) == 1 and coming[0].strikes_in is None and self.latest(otherwise) < coming[0].appeared:
+            coming[0].strikes_in = self.now
 
     def _review_restart(self) -> None:
         """A restart has locked nothing if the road then stays open, or closes in the ordinary way."""
@@ -53,7 +70,7 @@ class Scene(States):
     def sound_lights(self, since: float) -> list[str]:
         """The lights in the record that have had no fault since then, and so show what was meant."""
         lights = [light for light in self.of["light"] if light in self.state]
-        if "fault" not in self.seen:
+        if not self.any_fault:
             return lights
         kinds, since = ("amber-failed", "both-reds-failed", "silent"), since - self.slack_s
         return [light for light in lights if all(self.last(f"fault {light} {k}") < since for k in kinds)]

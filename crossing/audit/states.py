@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable
 
 from crossing.audit.causes import FAULT_KINDS
-from crossing.record.event import Event
+from crossing.record.event import Event, doubted
 from crossing.site import Site
 from crossing.site.devices import STATES, devices
 
@@ -43,6 +43,8 @@ class States:
         self.previous: dict[str, str] = {}
         self.line: dict[str, Event] = {}
         self.faults: dict[tuple[str, str], float] = {}
+        self.any_fault = False
+        self._doubted: set[str] = set()
         self.seen: set[str] = set()
         # What this instant changed: each device's state, start and line as they stood before it.
         self.changed: dict[str, tuple[str, float, Event]] = {}
@@ -62,9 +64,14 @@ class States:
 
     def _device(self, device: str, kind: str, event: Event) -> bool:
         state, was = event["state"], self.state.get(device, "")
+        if doubted(event) != (device in self._doubted):
+            self._doubted ^= {device}
+            self._set_fault(device, "silent", stands=device in self._doubted)
         if state == was or state not in STATES[kind]:
             return bool(state == was)
         self.touched.add(kind)
+        if not was and state == "lowering" and any(self.last(f"{x} amber") > NEVER for x in self.of["light"]):
+            was = "raised"  # in a record of changes alone, that is where a closure finds it
         in_snapshot = self.now <= self.snapshot_ends
         if in_snapshot and state == STATES[kind][0] and was and self._reordered(device, state, event):
             return True
@@ -94,20 +101,27 @@ class States:
         if kind not in FAULT_KINDS:
             return
         self.seen.add("fault")
-        self.touched.add("fault")
         for target in self.devices.members(str(event.get("target"))):
-            if event["state"] == "added":
-                self.faults.setdefault((target, kind), self.now)
-                self.begin(f"fault {target} {kind}")
-            elif event["state"] == "cleared":
-                self.faults.pop((target, kind), None)
-                self.end(f"fault {target} {kind}")
+            if event["state"] in ("added", "cleared"):
+                self._set_fault(target, kind, stands=event["state"] == "added")
+
+    def _set_fault(self, target: str, kind: str, *, stands: bool) -> None:
+        self.touched.add("fault")
+        self.any_fault = True
+        if stands:
+            self.faults.setdefault((target, kind), self.now)
+            self.begin(f"fault {target} {kind}")
+        else:
+            self.faults.pop((target, kind), None)
+            self.end(f"fault {target} {kind}")
 
     def _command(self, words: list[str]) -> None:
         words = [word for word in words if not word.startswith("@")]
         if (text := " ".join(words)) in _CONTROLS:
             self.seen.add("command")
             self.touched.add("command")
+            self.end(text)
+        elif text in ("authorise up", "authorise down"):
             self.end(text)
         elif len(words) == 3 and words[0] == "hand":
             self.touched.add("fault")

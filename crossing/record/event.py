@@ -7,3 +7,8 @@ from typing import Any
 Event = dict[str, Any]
 
 to_json = json.JSONEncoder(check_circular=False, allow_nan=False).encode
+
+
+def doubted(event: Event) -> bool:
+    """With remote I/O: the device is silent or contradicts itself, so its state is only taken to be this."""
+    return event.get("contacts") in ("silent", "contradictory")

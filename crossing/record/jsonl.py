@@ -45,7 +45,9 @@ def _after_tear(text: str, where: str, notes: Notes) -> str:
 def _problem(found: Any) -> str:
     if type(found) is not dict:
         return "expected one JSON object to a line, with 't', 'device' and 'state'"
-    t: Any = found.get("t")
+    if "t" not in found:
+        return "it has no 't', so this is no event record"
+    t: Any = found["t"]
     if type(t) not in (int, float) or not -LATEST_S < t < LATEST_S:
         return "'t' must be a number of seconds, without quotes"
     if type(found.get("device")) is not str:

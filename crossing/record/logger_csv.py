@@ -72,6 +72,7 @@ class CsvReader:
                 last_t = t
                 for found in self._events(named, name):
                     yield header_at + rows.line_num, event | found
+            self._stamps.finish()
         except (ValueError, csv.Error) as error:
             raise InputError(f"{name}:{header_at + rows.line_num}: {error}") from None
 

@@ -33,7 +33,7 @@ class Channel:
 @define
 class Mapping:
     zone: ZoneInfo = field(factory=lambda: ZoneInfo("Europe/London"))
-    month_first: bool = False
+    month_first: bool | None = None
     columns: dict[str, str] = field(factory=dict)
     channels: dict[str, Channel] = field(factory=dict)
     states: dict[str, dict[str, str]] = field(factory=dict)  # by kind of device

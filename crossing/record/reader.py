@@ -116,6 +116,8 @@ class Record:
                 yield path, number, event
         if not equipment:
             raise InputError(f"{source_name(self.files[0])}:1: {self._lack(name, others, empty=not head)}")
+        if others:
+            self.notes.add(f"passed over the lines of {', '.join(map(quoted, others))}")
 
     def _lack(self, name: str, others: Iterable[str], *, empty: bool) -> str:
         if sites := ", ".join(map(quoted, others)):
@@ -142,8 +144,11 @@ class Record:
         device, state = event["device"], event.get("state")
         if device in self._devices.kinds and state in self._devices.states(device):
             return True
-        event["device"] = device = device.strip().lower()
+        event["device"] = device = device.strip().lower().replace("_", "-")
         if device not in self._devices.kinds and device not in _OTHER_LINES:
+            self.notes.add(
+                f"{source_name(path)}: passed over {quoted(device)}, which is no device of this site"
+            )
             return False
         where = f"{source_name(path)}:{number}"
         if not isinstance(state, str):

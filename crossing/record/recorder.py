@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from crossing.record.event import Event
+from crossing.record.event import Event, doubted
 from crossing.site.devices import devices
 from crossing.site.model import Site
 
@@ -21,8 +21,9 @@ class Recorder:
         """The line to record, or None if only a detail has changed."""
         event = {"t": round(t_s, 3), "site": self._site.name, "device": device, "state": state, **detail}
         if device in self._devices:
+            was_doubted = doubted(self.latest.get(device, {}))
             self.latest[device] = event
-            if self.states.get(device) == state:
+            if self.states.get(device) == state and doubted(event) == was_doubted:
                 return None
             self.states[device] = state
         elif device == "fault":

@@ -18,19 +18,22 @@ _ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 60}
 _SAY_ZONE = 'give each time its offset, or set timezone = "UTC" in a mapping file if the logger keeps UTC'
 # Rows closer than this may be of one closure, so an hour's doubt between them matters.
 _ONE_CLOSURE = timedelta(minutes=15)
+_FEWEST_STEPS = 5
 
 
 class Stamps:
     """Reads stamps in the log's order. Raises ValueError, with the cause, for one that is unclear."""
 
-    def __init__(self, zone: tzinfo, *, month_first: bool) -> None:
+    def __init__(self, zone: tzinfo, *, month_first: bool | None) -> None:
+        """With `month_first` None, dates are read day first unless the log casts doubt on that."""
         self._zone = zone
         self._month_first = month_first
         self._kind = self._mark = ""
         self._first: datetime | None = None
         self._local: datetime | None = None
         self._second_pass = False
-        self._first_s = 0.0
+        self._first_s = self._last_s = 0.0
+        self._steps = 0
 
     def read(self, text: str) -> tuple[float, datetime | None]:
         """Seconds (from the first stamp, if it is a time of day), and the moment, if it has a date."""
@@ -40,7 +43,8 @@ class Stamps:
         if not (parts := _STAMP.fullmatch(plain)):
             raise ValueError(
                 f"cannot read the time {quoted(text)}: expected seconds, "
-                "or a time to the second such as 2026-03-14 09:26:53.5 or 14/03/2026 09:26:53"
+                "or a time to the second such as 2026-03-14 09:26:53.5 or 14/03/2026 09:26:53. "
+                "A spreadsheet saves what it shows, so give the cells the format dd/mm/yyyy hh:mm:ss.000"
             )
         self._expect("dates and times" if parts["a"] else "times of day", text)
         try:
@@ -50,11 +54,30 @@ class Stamps:
             order = "month" if self._month_first else "day"
             hint = f"dates are read {order} first, unless a mapping file's 'dates' says otherwise"
             raise ValueError(f"{quoted(text)} is no real date and time ({error}); {hint}") from None
+        if day and self._month_first is None and (parts["a"] + parts["b"]).isdigit() and len(parts["a"]) < 4:
+            self._check_order(datetime.combine(day, clock), text)
         moment = (
             self._dated(datetime.combine(day, clock), parts["zone"], text) if day else self._undated(clock)
         )
         self._first = self._first or moment
         return (moment - self._first).total_seconds(), moment if day else None
+
+    def finish(self) -> None:
+        """The log has ended."""
+        if self._steps >= _FEWEST_STEPS and self._last_s - self._first_s < 1:
+            raise ValueError(
+                "the whole log spans less than a second, so its times may be fractions of a day, "
+                "or have a comma between thousands: save them as plain seconds, or as dates and times"
+            )
+
+    def _check_order(self, local: datetime, text: str) -> None:
+        last = self._local or local
+        a_month_on = (local.month, local.day) == (last.month + 1, last.day) and local.day <= 12
+        if a_month_on and local.time() < last.time():
+            raise ValueError(
+                f"{quoted(text)} is ambiguous: a month after the row above, or the next day if month first. "
+                'Set dates = "day-first" or "month-first" in a mapping file'
+            )
 
     def _expect(self, kind: str, text: str) -> None:
         self._kind = self._kind or kind
@@ -76,6 +99,8 @@ class Stamps:
             raise ValueError(
                 f"{quoted(text)} is ambiguous: the times above it mark decimals with '{self._mark}'"
             )
+        self._steps += seconds > self._last_s
+        self._last_s = max(seconds, self._last_s)
         return seconds
 
     def _date(self, parts: re.Match[str]) -> date:
@@ -98,6 +123,8 @@ class Stamps:
         self._local = datetime.combine(last.date(), clock)
         if last - self._local > timedelta(hours=12):
             self._local += timedelta(days=1)
+        if (last.hour, clock.hour) == (0, 2) and self._local - last < timedelta(minutes=62):
+            raise ValueError(f"{clock} is ambiguous: the clocks may just have gone forward. Give full dates")
         return self._local
 
     def _dated(self, local: datetime, zone: str | None, text: str) -> datetime:

@@ -169,7 +169,7 @@ CASES = [
         drop("alarm-slow", "on"),
     ),
     ("alarm-long-closure", "7", "lissue", "train up stand-on-road=5m; wait 10m", drop("alarm-long", "on")),
-    ("alarm-overrun", "33", "yapton", OVERRUN, drop("alarm-overrun", "on")),
+    ("alarm-overrun", "assumed", "yapton", OVERRUN, drop("alarm-overrun", "on")),
     ("alarm-train-lost", "assumed", "yapton", LOST, drop("alarm-train-lost", "on")),
     ("alarm-equipment", "assumed", "yapton", "fault add cctv failed; wait 9", drop("alarm-equipment", "on")),
 ]

@@ -184,6 +184,24 @@ def test_failures_at_the_trackside_reach_the_interlocking_through_moved_and_inve
             it.near.until("alarm", "off")
 
 
+def test_a_silent_device_is_no_breach_in_the_controllers_record(tmp_path):
+    with rig(brisk("lodge-farm", tmp_path)) as it:
+        linked(it.near)
+        for device in ("barrier-yn", "track-up"):
+            it.far.do(f"fault add {device} silent")
+            it.near.until("alarm-equipment", "on")
+            it.far.do("fault clear all")
+            it.near.until("alarm-equipment", "off")
+            it.near.until("light-", "dark")
+            it.near.until("barrier", "raised")
+        assert it.near.stop() == 0
+        assert [e["device"] for e in it.near.journal("lodge-farm") if e.get("contacts") == "silent"] == [
+            "barrier-yn",
+            "track-up",
+        ]
+        assert breaches(it.site, it.near.state) == []
+
+
 @pytest.mark.parametrize("lost", ["interlocking", "field", "daemon"])
 def test_losing_a_process_puts_the_signal_back_and_keeps_the_road_closed(lost, tmp_path):
     with rig(brisk("chapel-lane", tmp_path)) as it:

@@ -68,6 +68,9 @@ def test_a_mapping_gives_the_zone_and_the_order_of_dates(read):
         (("5", "nan"), "cannot read the time"),
         (("5", "#N/A"), "cannot read the time"),
         (("46095.375", "46095.3750347222"), "count of days"),
+        (("03/04/2026 23:59:58", "03/05/2026 00:00:01"), "month first"),
+        (("00:59:58", "02:00:01"), "gone forward"),
+        (("0", "00:00.0"), "give the cells the format"),
     ],
 )
 def test_an_unclear_time_is_named(read, times, cause):
@@ -87,6 +90,18 @@ def test_an_unclear_time_is_named(read, times, cause):
 def test_a_bad_log_is_named(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_dates_that_may_be_either_way_round_are_read_as_the_mapping_says(read):
+    times = log("03/04/2026 23:59:58", "03/05/2026 00:00:01")
+    assert read(times, 'dates = "month-first"')[1][0] == 3
+    assert read(times, 'dates = "day-first"')[1][0] == 29 * 86400 + 3
+
+
+@pytest.mark.parametrize("form", ["0.375{:02}574", "1,0{:02}"])
+def test_numbers_that_cannot_be_seconds_are_named(read, form):
+    with pytest.raises(InputError, match="less than a second"):
+        read(log(*map(form.format, range(0, 80, 8))))
 
 
 def test_every_mistake_in_a_mapping_is_named(read):

@@ -28,16 +28,20 @@ def _four_barriers(site: Site) -> bool:
 @rule("button-starts-closing", "limits.amber_s", "command light")
 def button_starts_closing(s: Scene) -> Findings:
     pressed = s.latest(c.LOWER)
-    if pressed == NEVER:
+    if pressed == NEVER or "light" not in s.seen:
         return
     if s.road.aspect != "dark":
         if pressed == s.now:
             yield KEPT
-    elif pressed > s.latest(f"{light} {lit}" for light in s.of["light"] for lit in ("amber", "red")):
+    elif pressed > _last_lit(s):
         excuses = (*c.RAISE, *c.MODE_CHANGE, *c.POWER, *s.causes.camera, *_all_lights_faulty(s, pressed))
         yield standing(
             "the lights must show once a button starts a closure; they stayed dark", excuses, pressed
         )
+
+
+def _last_lit(s: Scene) -> float:
+    return s.latest(f"{light} {lit}" for light in s.of["light"] for lit in ("amber", "red"))
 
 
 def _all_lights_faulty(s: Scene, since: float) -> c.Causes:
@@ -52,16 +56,21 @@ def _all_lights_faulty(s: Scene, since: float) -> c.Causes:
     applies=lambda site: site.rules.closing_starts_on != "button",
 )
 def train_starts_closing(s: Scene) -> Findings:
-    for line in s.lines:
-        called = _calls_for_closure(s, line)
-        if called is None or not s.automatic:
+    for line in s.lines if s.automatic and "light" in s.seen else ():
+        # Where outer detection hides the strike-in, all that is sure is that it came before the train left.
+        gone = (
+            line.passed_at == s.now and line.strikes_in is None and s.site.rules.closing_starts_on == "train"
+        )
+        called = line.appeared if gone else _calls_for_closure(s, line)
+        if called is None or called == NEVER:
             continue
-        if s.road.aspect != "dark" or s.latest(f"{x} red" for x in s.of["light"]) > called + 1:
+        if s.road.aspect != "dark" or _last_lit(s) > called + 1:
             yield KEPT
             continue
         excuses = (*c.NOT_AUTO, *c.POWER, *c.TRACK, *c.RAISE, *c.LOST, *s.causes.camera)
+        excuses += _all_lights_faulty(s, called)
         text = f"a train approaching on the {line.name} line must start the closure; the lights stayed dark"
-        yield overdue(text, called, PROMPTLY_S, excuses + _all_lights_faulty(s, called), since=called)
+        yield wrong(text, excuses, called) if gone else overdue(text, called, PROMPTLY_S, excuses, called)
 
 
 def _calls_for_closure(s: Scene, line: Line) -> float | None:
@@ -167,9 +176,14 @@ def red_before_descent(s: Scene) -> Findings:
             if s.state.get(barrier) == "raised" and s.last(f"{barrier} lowering") < road.red_at:
                 causes = s.causes
                 excuses = (*causes.barriers, *causes.halted, *causes.kept_up, *causes.opening, *c.OBSTRUCTION)
-                yield overdue(
-                    f"{asks}; {barrier} started later", road.red_at, limit.max, excuses, road.lit_at
-                )
+                yield overdue(f"{asks}; {barrier} started later", road.red_at, limit.max, excuses, _begun(s))
+
+
+def _begun(s: Scene) -> float:
+    """When the lights came on; or earlier, if 'stop' was pressed while they waited for the picture."""
+    lit_at, stopped = s.road.lit_at, s.last("press stop")
+    waiting = lit_at - s.site.settings.silence_s - s.slack_s <= stopped >= s.latest(c.LOWER)
+    return min(lit_at, stopped) if waiting else lit_at
 
 
 @rule("descent", "limits.descent_s", "barrier")
@@ -204,7 +218,7 @@ def _descents(s: Scene, barriers: tuple[str, ...]) -> Findings:
                 *s.causes.halted,
                 *s.causes.opening,
             )
-            if state == "stopped":
+            if s.last(f"{barrier} stopped") >= began:
                 excuses += s.causes.barriers + s.causes.kept_up
             yield overdue(f"{asks}; {barrier} took longer", began, limit.max, excuses, began)
 

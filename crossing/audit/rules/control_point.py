@@ -171,17 +171,22 @@ def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes
 
 @rule(
     "alarm-overrun",
-    "rules.overrun",
+    "",
     "alarm-overrun train signal",
     watches="buzzer",
     applies=lambda x: x.rules.overrun,
 )
 def alarm_overrun(s: Scene) -> Findings:
-    due = any(line.overran_at is not None for line in s.lines)
+    began = [
+        x.overran_at
+        for x in s.lines
+        if x.overran_at is not None and s.last(f"authorise {x.name}") < x.appeared
+    ]
+    due = bool(began)
     hidden = (*c.UNSEEN, *s.causes.signals, *c.POWER)
     for found in _product_alarm(s, "alarm-overrun", "a train has passed a signal at danger", due, hidden):
         if found and due:
-            found.since = min(line.overran_at for line in s.lines if line.overran_at is not None)
+            found.since = min(began)
         yield found
 
 

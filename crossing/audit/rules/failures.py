@@ -28,7 +28,7 @@ def overrun_warning(s: Scene) -> Findings:
             text = (
                 f"the reds must show at once when a train passes a signal at danger; {positions(s, [light])}"
             )
-            found = standing(text, c.unlit(light) + hidden, began)
+            found = standing(text, c.unlit(light) + hidden, began, final=light in s.changed)
             found.key = light
             yield KEPT if s.state[light] == "red" else found
         if s.all_are("barrier", "raised"):
@@ -41,7 +41,9 @@ def overrun_barriers(s: Scene) -> Findings:
         allowed = c.LOWER if s.site.rules.overrun == "no-automatic-lowering" else ()
         for barrier in s.those("barrier", "lowering"):
             text = f"no barrier may lower after a train passes a signal at danger; {barrier} did"
-            yield standing(text, (*hidden, *allowed, *c.faults(barrier, "silent")), began)
+            yield standing(
+                text, (*hidden, *allowed, *c.faults(barrier, "silent")), began, final=barrier in s.changed
+            )
         yield KEPT
 
 

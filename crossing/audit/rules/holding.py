@@ -4,7 +4,7 @@ from crossing.audit import causes as c
 from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, wrong
 from crossing.audit.rules.protection import signalled
 from crossing.audit.scene import Scene
-from crossing.audit.states import NEVER
+from crossing.audit.states import NEVER, STANDING
 from crossing.audit.trains import Line
 from crossing.site.model import M_S_PER_MPH
 
@@ -58,9 +58,10 @@ def _rose_with_track_occupied(s: Scene, line: Line, asks: str) -> Findings:
     So the rise was early only if the track then stays occupied for longer than that would take.
     """
     railway, approach, rose = s.site.railway, line.approach, s.road.rise_at
+    too_soon = rose - line.appeared < approach.strike_in_m / approach.fastest_m_s
     if railway.single_line:
         leaving_s = PROMPTLY_S
-    elif rose - line.appeared < approach.strike_in_m / approach.fastest_m_s:
+    elif too_soon:
         leaving_s = 1.25 * railway.exit_m / approach.fastest_m_s  # only a still faster train could be there
     elif s.last(f"route cancel {line.name}") > line.appeared:
         leaving_s = 1.25 * railway.exit_m / (railway.caution_mph * M_S_PER_MPH)
@@ -68,7 +69,7 @@ def _rose_with_track_occupied(s: Scene, line: Line, asks: str) -> Findings:
         return
     text = f"{asks}; the barriers rose before the train on {line.track} can have passed"
     found = overdue(text, rose, leaving_s, c.TRACK + c.LOST, line.appeared)
-    found.at = rose
+    found.at, found.final = rose, too_soon and not railway.single_line
     yield found
 
 
@@ -79,8 +80,9 @@ def train_holds_barriers(s: Scene) -> Findings:
     for line in s.lines:
         worked_by_trains = not signalled(s.site) and s.automatic
         if line.zone == "somewhere":
-            if worked_by_trains and line.appeared + s.slack_s < s.road.rise_at > s.last("local raise") + 1:
-                yield from _rose_with_track_occupied(s, line, asks) if not line.approach.outer_m else ()
+            struck_in = STANDING if line.strikes_in is None else line.strikes_in
+            if worked_by_trains and struck_in + s.slack_s < s.road.rise_at > s.last("local raise") + 1:
+                yield from _rose_with_track_occupied(s, line, asks)
         elif not barrier:
             continue
         elif line.zone in ("inside", "road") or (worked_by_trains and _struck_in(s, line, barrier)):

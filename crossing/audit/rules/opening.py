@@ -111,7 +111,7 @@ def _need_reds(s: Scene, barriers: list[str]) -> Findings:
     for light in unlit:
         excuses = (*c.unlit(light), *s.causes.silent_barrier)
         text = f"the reds must show while a barrier is down; {positions(s, [light, barriers[0]])}"
-        found = standing(text, excuses, allow_s=LAMP_CHANGE_S)
+        found = standing(text, excuses, allow_s=LAMP_CHANGE_S, final=s.before(light) == "red")
         found.key = light
         yield found
     if not unlit and "light" in s.seen:

@@ -65,7 +65,7 @@ def proceed_needs_barriers(s: Scene) -> Findings:
     "proceed-needs-button",
     "paragraphs.proceed_needs_clear",
     "signal barrier command",
-    applies=lambda site: site.equipment.proving == "cctv",
+    applies=lambda site: "crossing-clear" in site.equipment.buttons,
     vital=True,
 )
 def proceed_needs_button(s: Scene) -> Findings:

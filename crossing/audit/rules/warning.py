@@ -14,7 +14,8 @@ def must_sound(s: Scene, when: str, excuses: c.Causes = (), since: float | None 
             yield KEPT
         else:
             broken = (*c.faults(sounder, "failed", "silent"), *c.POWER)
-            yield standing(f"the warning must sound {when}; {sounder} was silent", broken + excuses, since)
+            text = f"the warning must sound {when}; {sounder} was silent"
+            yield standing(text, broken + excuses, since, final=s.before(sounder) == "sounding")
 
 
 @rule("sound-starts", "limits.amber_s", "sounder light")

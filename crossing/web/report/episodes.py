@@ -94,4 +94,6 @@ def _excerpt(episode: Episode, title: str) -> Excerpt:
         )
     start = max(episode.began, min(starts, default=episode.began))
     end = min(episode.ended, max(ends, default=episode.ended))
+    if episode.changes and episode.changes[-1]["t"] == end:
+        end += 1  # or the last change would have no width
     return Excerpt(title.capitalize(), episode, start, max(end, start + 1), episode.breaches)

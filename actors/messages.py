@@ -74,6 +74,8 @@ class Latches(Message):
     trains: tuple[str, ...] = ("none", "none")
     holds: tuple[str, ...] = ()
     buzzer: bool = False
+    # Why the barriers wait for a button: 'stop', 'overrun', or 'raise' for a closure that no train will end.
+    awaits: str = ""
 
 
 # To the interlocking.

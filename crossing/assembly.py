@@ -113,7 +113,11 @@ def simulated_field(site: Site, start: FieldStart) -> dict[str, Behaviour]:
         FAIL_SAFE: fail_safe(site),
         TRAFFIC: Traffic(lines, f"{site.name} {start.seed}", start.trains_per_hour),
         SIGNALLER: Signaller(
-            signalled, here.of("barrier"), here.of("light"), bool(here.of("cctv")), start.signaller
+            signalled,
+            here.of("barrier"),
+            here.of("light"),
+            "crossing-clear" in site.equipment.buttons,
+            start.signaller,
         ),
     }
 

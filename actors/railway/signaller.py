@@ -16,12 +16,12 @@ class Signaller:
         signalled: Collection[str],
         barriers: Collection[str],
         lights: Collection[str],
-        by_cctv: bool,
+        proves_clear: bool,
         on_duty: bool = False,
     ) -> None:
         """`signalled` lists the approaches that have a signal; with none there is nothing to do."""
         self._signalled, self._barriers, self._lights = signalled, barriers, lights
-        self._by_cctv, self._on_duty = by_cctv, on_duty
+        self._proves_clear, self._on_duty = proves_clear, on_duty
         self._seen: dict[str, str] = {}
         self._tried: set[Command] = set()
         self._closed_the_road = False
@@ -89,10 +89,10 @@ class Signaller:
     def _close(self, booms: set[str | None], train_stopped: bool) -> Iterator[Command]:
         warning = any(self._seen.get(light, "dark") != "dark" for light in self._lights)
         if self._seen.get("road") == "obstructed":
-            if self._by_cctv and warning and "rising" not in booms:
+            if self._proves_clear and warning and "rising" not in booms:
                 yield RAISE
         elif booms != {"lowered"}:
             if not warning or "rising" in booms or train_stopped:
                 yield LOWER
-        elif self._by_cctv:
+        elif self._proves_clear:
             yield CLEAR

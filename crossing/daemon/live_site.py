@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import structlog
-from attrs import evolve
+from attrs import asdict, evolve
 
 from actors.desk import Fault, Scene
 from actors.messages import INTERLOCKING, Command, Latches
@@ -56,10 +56,7 @@ class LiveSite:
             self._save()
 
     def keep(self, latches: Latches) -> None:
-        trains = (latches.trains[0], latches.trains[1])
-        self._kept = evolve(
-            self._kept, mode=latches.mode, trains=trains, holds=latches.holds, buzzer=latches.buzzer
-        )
+        self._kept = evolve(self._kept, **asdict(latches, recurse=False))
         self._save()
 
     def obeyed(self, command: Command) -> None:

@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 from contextlib import suppress
+from functools import partial
 from math import isfinite
 from pathlib import Path
 
@@ -16,13 +17,15 @@ from actors.messages import Latches
 from crossing.assembly import EQUIPMENT
 from crossing.daemon.disk import Disk
 from crossing.errors import InputError
-from crossing.interlocking.core import STAGES
+from crossing.interlocking.core import KEPT_HALTS, STAGES
 from crossing.site import Site
 from crossing.site.devices import STATES, devices
 
 log = structlog.get_logger()
 FORMAT_VERSION = 1
 MOST_BYTES = 256 * 1024
+# A file that is out of date is given this time: that can be done even on a full disk.
+_STALE_S = 0
 _HOLDS = {"reds", "power", "store"}
 _converter = cattrs.Converter(forbid_extra_keys=True)
 
@@ -36,16 +39,17 @@ class Kept:
     trains: tuple[str, str]
     holds: tuple[str, ...]
     buzzer: bool
+    awaits: str
     faults: tuple[Fault, ...]
     angles_deg: dict[str, float]
     charge: float
 
     @property
     def latches(self) -> Latches:
-        return Latches(self.mode, self.trains, self.holds, self.buzzer)
+        return Latches(self.mode, self.trains, self.holds, self.buzzer, self.awaits)
 
 
-FRESH = Kept(FORMAT_VERSION, "auto", ("none", "none"), (), False, (), {}, 1.0)
+FRESH = Kept(FORMAT_VERSION, "auto", ("none", "none"), (), False, "", (), {}, 1.0)
 
 
 class Store:
@@ -55,6 +59,7 @@ class Store:
         self._path, self._disk = folder / "state.json", disk
         self._wanted: Kept | None = None
         self._written: Kept | None = None
+        self._on_disk: Latches | None = None
         self.failures = 0
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -68,12 +73,18 @@ class Store:
             raise InputError(f"{folder}: cannot keep state here: it is not writable")
 
     def load(self, site: Site) -> Kept:
-        """A damaged file is kept aside, and gives a state that holds the road closed until `reset`."""
+        """A file that is damaged, missing or out of date gives a state that holds the road until `reset`."""
         try:
             with self._path.open("rb") as file:
-                return _fitted(self._parse(file.read(MOST_BYTES)), site)
+                kept = _fitted(self._parse(file.read(MOST_BYTES)), site)
+                if os.fstat(file.fileno()).st_mtime != _STALE_S:
+                    return kept
+            log.error("the state file was left out of date; starting restrictive", path=str(self._path))
+            return evolve(kept, holds=tuple({*kept.holds, "store"}))
         except FileNotFoundError:
-            return FRESH
+            if not any(self._path.parent.glob("journal-*")):
+                return FRESH
+            log.error("there is a journal but no state file; starting restrictive", path=str(self._path))
         except (OSError, ValueError, TypeError, RecursionError, cattrs.BaseValidationError) as error:
             log.error(
                 "the state file is damaged; starting restrictive", path=str(self._path), error=str(error)
@@ -96,6 +107,7 @@ class Store:
         known = (
             kept.mode in STATES["mode"] and STAGES.keys() >= set(kept.trains) and set(kept.holds) <= _HOLDS
         )
+        known = known and kept.awaits in ("", "raise", *KEPT_HALTS)
         if version != FORMAT_VERSION or not known or not all(isfinite(n) and n >= 0 for n in numbers):
             raise ValueError("a value in it makes no sense")
         return kept
@@ -113,21 +125,30 @@ class Store:
             self._disk.do(self._write)
 
     def _write(self) -> None:
-        kept, draft = self._wanted, self._path.with_suffix(".new")
-        if kept == self._written:
+        kept = self._wanted
+        if kept is None or kept == self._written:
             return
         try:
-            with draft.open("w", encoding="utf-8") as file:
-                json.dump(_converter.unstructure(kept), file)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self._path)
-            os.fsync(self._folder_fd)
-            self._written = kept
+            self._replace(kept)
+            self._written, self._on_disk = kept, kept.latches
         except OSError as error:
             if not self.failures:
                 log.error("cannot store the state", path=str(self._path), error=error.strerror)
             self.failures += 1
+            self._written = None
+            with suppress(OSError):
+                times = None if kept.latches == self._on_disk else (_STALE_S, _STALE_S)
+                os.utime(self._path.name, times, dir_fd=self._folder_fd)
+
+    def _replace(self, kept: Kept) -> None:
+        """In the folder that is locked, which its path may no longer name."""
+        folder, draft = self._folder_fd, self._path.with_suffix(".new").name
+        with open(draft, "w", encoding="utf-8", opener=partial(os.open, mode=0o666, dir_fd=folder)) as file:
+            json.dump(_converter.unstructure(kept), file)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, self._path.name, src_dir_fd=folder, dst_dir_fd=folder)
+        os.fsync(folder)
 
 
 def _fitted(kept: Kept, site: Site) -> Kept:

@@ -7,12 +7,14 @@ import socket
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
 
 import structlog
 import trio
 from attrs import frozen
 
+from actors.messages import Command
 from crossing import __version__
 from crossing.daemon import admin, http
 from crossing.daemon.backlog import STRAGGLE_S
@@ -30,7 +32,7 @@ from crossing.daemon.systemd import Notifier, status_line
 from crossing.site import Site
 
 log = structlog.get_logger()
-DEMO = ("signaller on", "traffic 20", "train up")
+DEMO = (Command("signaller", "on"), Command("traffic", number=20.0))
 STOP_WITHIN_S = 2.0
 
 
@@ -76,6 +78,9 @@ class Supervisor:
         self._sites = [
             LiveSite(site, clock, state_dir / site.name, options.journal_bytes, self._disk) for site in sites
         ]
+        # Before any client can be heard, so that the demo never undoes a command.
+        for live, command in product(self._sites, DEMO if options.demo else ()):
+            live.obeyed(command)
         pairs = min(options.workers, len(sites))
         self._pairs = [Pair(self._sites[first::pairs], clock, options.io) for first in range(pairs)]
         self._control = Control(self._pairs, clock, self._disk, logs)
@@ -126,8 +131,7 @@ class Supervisor:
         http.show_link(self._control.panel_link, self._logs)
         self._notifier.notify(READY=1, STATUS=(said := status_line(self._control.status())))
         for name in names if self._options.demo else ():
-            for line in DEMO:
-                await self._control.command(f"@{name} {line}", by="demo")
+            await self._control.command(f"@{name} train up", by="demo")
         watchdog_s = self._notifier.watchdog_s
         while self._notifier.listening:
             if watchdog_s and self._control.healthy:

@@ -53,7 +53,7 @@ def _objections(site: Site, core: Core, facts: Facts, command: Command) -> Cause
     elif target == "raise" and core.road.phase is not Phase.OPEN:
         yield from _against_opening(site, core, facts)
     elif target == "crossing-clear":
-        yield from _against_crossing_clear(core, facts)
+        yield from _against_crossing_clear(site, core, facts)
     elif verb == "reset":
         yield from _against_reset(site, core, facts)
     elif verb == "route set" and site.railway.single_line and core.lines[1 - APPROACHES.index(target)].route:
@@ -80,12 +80,12 @@ def _against_opening(site: Site, core: Core, facts: Facts) -> Causes:
         yield from trains_due(site, core, facts, Stage.APPROACHING)
 
 
-def _against_crossing_clear(core: Core, facts: Facts) -> Causes:
+def _against_crossing_clear(site: Site, core: Core, facts: Facts) -> Causes:
     needs = (
         (core.road.phase is Phase.DOWN and facts.lowered, "clear-too-early"),
         (facts.in_line, "dislocated"),
         (facts.powered, "no-power"),
-        (facts.picture == "showing", "no-picture"),
+        (facts.picture == "showing" or site.equipment.proving != "cctv", "no-picture"),
     )
     return (Cause(code) for met, code in needs if not met)
 
@@ -110,8 +110,8 @@ def obey(site: Site, core: Core, facts: Facts, command: Command) -> tuple[Core, 
         case verb, "raise":
             core = _without_holds(core) if verb == "local" else core
             return evolve(core, road=evolve(core.road, halt="")), "raise"
-        case _, "stop" if core.road.phase is not Phase.OPEN:
-            core = evolve(core, road=evolve(core.road, halt=core.road.halt or "stop"))
+        case _, "stop" if _stoppable(core):
+            core = evolve(core, road=evolve(core.road, halt="stop"))
         case _, "crossing-clear":
             core = evolve(core, road=evolve(core.road, proved_clear=True))
         case _, "plunger-up" | "plunger-down" as plunger:
@@ -127,6 +127,14 @@ def obey(site: Site, core: Core, facts: Facts, command: Command) -> tuple[Core, 
         case "reset", _:
             core = evolve(core, resetting=needs_reset(core))
     return core, ""
+
+
+def _stoppable(core: Core) -> bool:
+    """A closure ends the halt of a slow rise by itself, so there 'stop' must take its place."""
+    road = core.road
+    return road.phase is not Phase.OPEN and (
+        not road.halt or (road.halt == "slow-to-rise" and road.phase in CLOSING)
+    )
 
 
 def _lower(site: Site, core: Core, facts: Facts) -> Core:

@@ -13,24 +13,36 @@ from crossing.interlocking import commands, failures, proving, road
 from crossing.interlocking.aspects import may_clear
 from crossing.interlocking.facts import Facts
 from crossing.interlocking.locks import held_down, next_lock
-from crossing.interlocking.state import CLOSING, DESCENT, Approach, Core, Lock, Phase, Road, Stage
+from crossing.interlocking.state import CLOSING, DESCENT, OPENING, Approach, Core, Lock, Phase, Road, Stage
 from crossing.interlocking.trains import Movement, follow, on_single_line
 from crossing.site.devices import APPROACHES
 from crossing.site.model import Site
 
 STAGES = {stage.name.lower().replace("_", "-"): stage for stage in Stage}
 _STAGE_NAMES = tuple(STAGES)
+# Someone may be on the crossing, so no restart sets these barriers going again.
+KEPT_HALTS = ("stop", "overrun")
 
 
 def starting(latches: Latches) -> Core:
     """A core that knows only what was stored. It waits in START until the facts are complete."""
     lines = tuple(Approach(STAGES[stage]) for stage in latches.trains)
-    return Core(latches.mode, lines=lines, holds=frozenset(latches.holds))
+    return Core(latches.mode, _awaiting(latches.awaits), lines, frozenset(latches.holds))
 
 
 def latches(core: Core, buzzer: bool = False) -> Latches:
     trains = tuple(_STAGE_NAMES[line.stage] for line in core.lines)
-    return Latches(core.mode, trains, tuple(sorted(core.holds)), buzzer)
+    return Latches(core.mode, trains, tuple(sorted(core.holds)), buzzer, _awaited(core.road))
+
+
+def _awaited(sequence: Road) -> str:
+    if sequence.halt in KEPT_HALTS:
+        return sequence.halt
+    return "raise" if not sequence.self_raising and sequence.phase not in (Phase.OPEN, *OPENING) else ""
+
+
+def _awaiting(awaits: str) -> Road:
+    return Road(halt=awaits if awaits in KEPT_HALTS else "", self_raising=not awaits)
 
 
 def on_facts(site: Site, core: Core, before: Facts, facts: Facts) -> Core:
@@ -95,7 +107,7 @@ def timers(site: Site, core: Core, facts: Facts) -> Iterator[tuple[str, float]]:
 def _forgetful(core: Core) -> Core:
     """Losing the field is like a restart, except that a lost train's alarm need not blink."""
     lines = tuple(Approach(line.stage, line.lost) for line in core.lines)
-    return Core(core.mode, lines=lines, holds=core.holds)
+    return Core(core.mode, _awaiting(_awaited(core.road)), lines, core.holds)
 
 
 def _restart(site: Site, core: Core, facts: Facts) -> Core:
@@ -103,14 +115,22 @@ def _restart(site: Site, core: Core, facts: Facts) -> Core:
         at.occupied is not None for at in facts.lines
     )
     in_doubt = not (facts.raised and no_train)
-    phase = Phase.DOWN if facts.lowered else Phase.RISING if facts.reds_showing else Phase.OPEN
+    with_reds = Phase.WARNING if in_doubt else Phase.RISING
+    phase = Phase.DOWN if facts.lowered else with_reds if facts.reds_showing else Phase.OPEN
     unprotected = site.rules.overrun is not None and not facts.lowered
     lines = tuple(
         evolve(line, in_doubt=in_doubt, overrun=line.overrun or (unprotected and line.stage >= Stage.INSIDE))
         for line in core.lines
     )
     holds = failures.next_holds(site, core, facts, facts, passed=False).holds
-    return Core(core.mode, Road(phase, self_raising=site.rules.rise_when_cause_gone), lines, holds)
+    sequence = Road(
+        phase,
+        core.road.halt if in_doubt else "",
+        descended=facts.drooping,
+        coasting=facts.drooping and not facts.lowered,
+        self_raising=site.rules.rise_when_cause_gone and (core.road.self_raising or not in_doubt),
+    )
+    return Core(core.mode, sequence, lines, holds)
 
 
 def _follow_trains(site: Site, core: Core, before: Facts, facts: Facts) -> tuple[Core, bool]:
@@ -153,7 +173,7 @@ def _after_overrun(before: Core, core: Core, wait: bool) -> Core:
     if core.overrun or not before.overrun:
         return core
     unfinished = core.road.phase in CLOSING - {Phase.DOWN} and not core.road.overridden
-    halt = core.road.halt or ("overrun" if wait and unfinished else "")
+    halt = "overrun" if wait and unfinished and core.road.halt != "stop" else core.road.halt
     return evolve(core, road=evolve(core.road, halt=halt, overridden=False))
 
 

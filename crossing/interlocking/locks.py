@@ -14,7 +14,7 @@ def next_lock(site: Site, line: Approach, lineside: Lineside) -> Lock:
         return Lock.SHOWN
     if line.lock is not Lock.SHOWN or lineside.aspect == "unknown":
         return line.lock
-    train = line.stage >= Stage.APPROACHING or lineside.occupied is None
+    train = line.stage is not Stage.NONE or lineside.occupied is None
     return Lock.TIMING if train and site.rules.approach_locking else Lock.FREE
 
 

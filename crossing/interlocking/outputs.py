@@ -77,7 +77,9 @@ def _by_device(site: Site, demands: Demands) -> Iterator[tuple[str, str]]:
         "detector": "scan" if demands.scan else "idle",
     }
     yield from ((device, state) for kind, state in wanted.items() for device in of(kind))
-    yield from ((name, demands.nearside if name in NEARSIDE else demands.offside) for name in of("barrier"))
+    for name in of("barrier"):
+        if (told := demands.nearside if name in NEARSIDE else demands.offside) != "carry-on":
+            yield name, told
 
 
 def _alarm(site: Site, name: str, standing: list[Alarm]) -> Show:

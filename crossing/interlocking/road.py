@@ -45,7 +45,8 @@ def stays_up(site: Site, core: Core, facts: Facts) -> bool:
     rule = site.rules.double_red_before_descent
     applies = rule == "stay-up" or (rule == "stay-up-unless-local" and not core.road.on_the_spot)
     unwarned = bool(facts.reds_failed) or facts.light_silent
-    if not (applies and unwarned and (facts.raised or core.road.lifting)):
+    not_started = facts.raised or core.road.lifting or not (core.road.descended or facts.lowered)
+    if not (applies and unwarned and not_started):
         return False
     return not core.holds - {"store"} and not _falling(site, facts)
 
@@ -163,12 +164,14 @@ def _enter(phase: Phase, moment: Moment) -> Road:
         return Road(phase, road.halt, road.lifting)
     if phase is RELEASE:
         return evolve(road, phase=phase, releases=min(road.releases + 1, site.settings.most_releases))
+    # Barriers that were stopped for rising slowly must still come down for the next train.
+    halt = "" if road.halt == "slow-to-rise" else road.halt
     if road.phase is OPEN or road.phase in OPENING:
         signallers_own = moment.prompt == "lower" and moment.core.mode != "local"
         by_itself = site.rules.rise_when_cause_gone and not signallers_own
-        # Barriers that were stopped for rising slowly must still come down for the next train.
-        halt = "" if road.halt == "slow-to-rise" else road.halt
-        return evolve(road, phase=phase, self_raising=by_itself, halt=halt)
+        road = evolve(road, self_raising=by_itself, halt=halt)
+    if phase in DESCENT:
+        return evolve(road, phase=phase, halt=halt, descended=True, coasting=False)
     return evolve(road, phase=phase)
 
 
@@ -178,6 +181,8 @@ def demands(site: Site, core: Core, facts: Facts) -> Demands:
     if phase in DESCENT and not halted(core):
         # The offside barriers close the way out, so they move only while the way in is proved closed.
         nearside, offside = "lower", "lower" if facts.nearside_lowered else "hold"
+    elif road.coasting and not halted(core):
+        nearside = offside = "carry-on"
     lights = "amber" if phase is AMBER else "dark" if phase in (START, OPEN, PICTURE, CLEARING) else "red"
     if site.rules.sound_until == "reds-out" or phase not in (DOWN, RISING):
         sound = lights != "dark"
@@ -201,5 +206,5 @@ def timers(site: Site, core: Core, facts: Facts) -> Iterator[tuple[str, float]]:
         yield "amber", chosen.amber_s
     if road.phase is WARNING and facts.power != "dead" and not stays_up(site, core, facts):
         yield "warning", chosen.red_before_descent_s
-    if road.phase in OPENING and road.lifting and chosen.rise_timeout_s is not None:
+    if road.lifting and road.phase is not RELEASE and chosen.rise_timeout_s is not None:
         yield "rise", chosen.rise_timeout_s

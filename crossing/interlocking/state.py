@@ -71,6 +71,10 @@ class Road:
     halt: str = ""
     # The barriers are told to rise. Those that a new closure catches rising go on up while its warning runs.
     lifting: bool = False
+    # The barriers have started down in this closure.
+    descended: bool = False
+    # A restart found them part way. Any that the field is lowering go on down while the warning runs again.
+    coasting: bool = False
     # This closure has had its train, or needs none, so in `auto` it ends as soon as nothing holds it.
     self_raising: bool = False
     # Someone has pressed 'lower' during an overrun, where the Order allows that.
@@ -102,6 +106,7 @@ class Core:
 class Demands(NamedTuple):
     lights: str = "dark"
     sound: bool = False
+    # 'raise', 'lower' or 'hold'; or 'carry-on', to leave them as they are going.
     nearside: str = "hold"
     offside: str = "hold"
     # Up, then down: proceed, or white.

@@ -30,6 +30,7 @@ def problems(site: Site) -> Iterator[Problem]:
     for name, approach in site.approaches.items():
         yield from _distances(site, approach, f"railway.{name}.")
         yield from _running_times(site, approach, f"railway.{name}.")
+        yield from _signalled_times(site, approach, f"railway.{name}.")
 
 
 def _outside_limits(site: Site) -> Iterator[Problem]:
@@ -80,6 +81,11 @@ def _timings(site: Site) -> Rows:
             "healthy barriers would be stopped: it must be more than rise_s",
         ),
         (
+            chosen.long_closure_s <= _closing_s(site) + chosen.rise_s,
+            "settings.long_closure_s",
+            "every closure would raise the alarm: it must be more than the time to close and open",
+        ),
+        (
             site.indications.failed and chosen.rise_timeout_s is None,
             "indications.failed",
             "nothing would light it: it needs settings.rise_timeout_s",
@@ -94,7 +100,7 @@ def _protection(site: Site) -> Rows:
         (
             signalled and has.proving == "none",
             PROVING,
-            "signals need 'cctv' or 'detector' to clear",
+            "signals need 'cctv', 'sight' or 'detector' to clear",
             PROTECTION,
         ),
         (
@@ -110,9 +116,9 @@ def _protection(site: Site) -> Rows:
             PROTECTION,
         ),
         (
-            (has.proving == "cctv") != ("crossing-clear" in has.buttons),
+            (has.proving in ("cctv", "sight")) != ("crossing-clear" in has.buttons),
             BUTTONS,
-            "'crossing-clear' and proving by 'cctv' each need the other",
+            "'crossing-clear' and proving by 'cctv' or 'sight' each need the other",
             PROVING,
         ),
         (
@@ -168,6 +174,12 @@ def _closing(site: Site) -> Rows:
             STARTS,
         ),
         (
+            signalled and site.limits.road_open_s is not None,
+            "limits.road_open_s",
+            "with signals, the signaller chooses when the road closes and opens",
+            PROTECTION,
+        ),
+        (
             rules.second_train_warble and rules.sound_until != "reds-out",
             "rules.second_train_warble",
             "the sounders are silent by then: it needs sound_until 'reds-out'",
@@ -205,6 +217,12 @@ def _failure_rules(site: Site) -> Rows:
             PROTECTION,
         ),
         (
+            rules.complete_descent and protection == "signals",
+            "rules.complete_descent",
+            "a signaller must be able to raise the barriers part way, to let a vehicle out",
+            PROTECTION,
+        ),
+        (
             rules.hand_ends_holds and not holds_down and rules.power_failure != "fall-and-hold",
             "rules.hand_ends_holds",
             "no rule here holds the barriers down",
@@ -237,9 +255,9 @@ def _distances(site: Site, approach: Approach, prefix: str) -> Iterator[Problem]
 
 
 def _running_times(site: Site, approach: Approach, prefix: str) -> Iterator[Problem]:
-    chosen, limits, speed_m_s = site.settings, site.limits, approach.fastest_m_s
+    limits, speed_m_s = site.limits, approach.fastest_m_s
     running_s = approach.strike_in_m / speed_m_s
-    closing_s = chosen.amber_s + chosen.red_before_descent_s + chosen.descent_s
+    closing_s = _closing_s(site)
     gives = f"{approach.strike_in_m:g} m gives the fastest train {running_s:.1f} s"
     if limits.warning_s and limits.warning_s.min and running_s < limits.warning_s.min:
         asks = f"the warning time is at least {limits.warning_s.min:g} s{_cited(site, 'limits.warning_s')}"
@@ -254,6 +272,25 @@ def _running_times(site: Site, approach: Approach, prefix: str) -> Iterator[Prob
         if (approach.outer_m or 0) < needs_m:
             asks = f"{limits.road_open_s.min:g} s of open road{_cited(site, 'limits.road_open_s')}"
             yield Problem(prefix + "outer_m", f"it must be at least {needs_m + 0.5:.0f} m, to leave {asks}")
+
+
+def _signalled_times(site: Site, approach: Approach, prefix: str) -> Iterator[Problem]:
+    has, warning = site.equipment, site.limits.warning_s
+    stopping_s = approach.fastest_m_s / site.railway.braking_m_s2
+    if has.protection != "none" and site.rules.approach_locking and site.settings.release_s < stopping_s:
+        cause = f"too short: a train on {prefix[:-1]} needs {stopping_s + 0.5:.0f} s to stop"
+        yield Problem("settings.release_s", cause, (PROTECTION, prefix + "passenger_mph"))
+    # The signal may clear just as a train at full speed reaches it.
+    least_s = _closing_s(site) + approach.inner_m / approach.fastest_m_s
+    if has.protection == "signals" and warning and not warning.allows(min(least_s, warning.max or least_s)):
+        asks = f"the warning time is {warning} s{_cited(site, 'limits.warning_s')}"
+        cause = f"too near the road: a train could arrive {least_s:.1f} s after the amber, but {asks}"
+        yield Problem(prefix + "inner_m", cause, (PROTECTION,))
+
+
+def _closing_s(site: Site) -> float:
+    chosen = site.settings
+    return chosen.amber_s + chosen.red_before_descent_s + chosen.descent_s * site.equipment.barriers / 2
 
 
 def _cited(site: Site, key: str) -> str:

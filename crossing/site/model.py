@@ -59,8 +59,10 @@ class Equipment:
     protection: Literal["signals", "indicators", "none"] = option(
         "What tells a train that it may cross: protecting signals, a red or white indicator, or nothing."
     )
-    proving: Literal["cctv", "detector", "none"] = option(
-        "What proves the crossing clear before a signal may clear.", "none"
+    proving: Literal["cctv", "sight", "detector", "none"] = option(
+        "What proves the crossing clear before a signal may clear: a signaller who presses `crossing-clear`, "
+        "looking by camera or from a box beside it; or an obstacle detector.",
+        "none",
     )
     buttons: tuple[Literal["lower", "raise", "stop", "crossing-clear"], ...] = option(
         "The control point's buttons. Without `lower` there is no manual mode.", ()

@@ -1,6 +1,7 @@
 """The state directory: what survives a restart, and the journal."""
 
 import json
+import shutil
 import signal
 
 import pytest
@@ -18,6 +19,7 @@ FORMAT_1 = {
     "trains": ["approaching", "none"],
     "holds": ["power"],
     "buzzer": False,
+    "awaits": "raise",
     "faults": [{"device": "barrier-zn", "kind": "wind", "left_s": None}],
     "angles_deg": {"barrier-yn": 0.0, "barrier-zn": 0.0},
     "charge": 0.5,
@@ -70,6 +72,46 @@ def test_a_damaged_file_keeps_the_road_closed_until_reset(content):
             daemon.do("mode auto", "reset")
             daemon.until("barrier", "raised")
             assert daemon.states("alarm") == {"off"}
+
+
+def test_a_journal_without_its_state_file_counts_as_damage():
+    with Daemon("lodge-farm", speed=50) as daemon:
+        daemon.stop()
+        (daemon.state / "lodge-farm/state.json").unlink()
+        daemon.start().until("barrier", "lowered")
+        assert daemon.states("alarm-equipment") == {"on"}
+
+
+def test_a_file_that_could_not_be_kept_up_to_date_starts_restrictive():
+    with Daemon("lodge-farm", speed=20) as daemon:
+        daemon.do("mode local", "fault add light-yn one-red-failed", "mode auto")
+        (draft := daemon.state / "lodge-farm/state.new").symlink_to("/dev/full")
+        daemon.do("train up speed=2", "fault add track-up lost")
+        daemon.until("alarm-train-lost", "on")
+        daemon.stop()
+        draft.unlink()
+        daemon.start().until("barrier", "lowered")
+        assert any("stored state" in row["reason"] for row in daemon.ask("why")["why"])
+        assert daemon.status()["faults"] == [{"device": "light-yn", "kind": "one-red-failed"}]
+
+
+def test_a_folder_that_is_removed_stays_unstored():
+    with Daemon("lodge-farm") as daemon:
+        daemon.do("mode local")
+        shutil.rmtree(daemon.state / "lodge-farm")
+        (daemon.state / "lodge-farm").mkdir()
+        daemon.do("mode auto", "mode local")
+        eventually(lambda: daemon.status()["unstored"])
+        assert not (daemon.state / "lodge-farm/state.json").exists()
+
+
+def test_stopped_barriers_stay_stopped_over_a_restart():
+    with Daemon("yapton", speed=5) as daemon:
+        daemon.do("fault add barriers slow", "press lower")
+        daemon.until("barrier-yn", "lowering")
+        daemon.do("press stop")
+        daemon.stop(signal.SIGKILL)
+        assert any("'stop' has been pressed" in row["reason"] for row in daemon.start().ask("why")["why"])
 
 
 def test_a_newer_format_is_refused_and_left_alone(tmp_path):

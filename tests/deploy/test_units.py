@@ -155,7 +155,7 @@ def equipment(request):
 @needs("systemd-analyze")
 def test_the_sandbox_allows_what_the_daemon_does(equipment, tmp_path):
     # With -D the daemon keeps the process that we started, and so gets our signal.
-    strace = (shutil.which("strace"), "-D", "-f", "-o", tmp_path / "trace")
+    strace = (shutil.which("strace"), "-D", "-f", "-y", "-o", tmp_path / "trace")
     with Service(TEMPLATE, "lodge-farm", f"OPTIONS=--listen 127.0.0.1:0 {equipment}\n", strace) as service:
         eventually(lambda: service.status().get("io", {"up": True})["up"], "any remote I/O to answer")
         service.do("mode local", "why", "help", "panel")
@@ -178,5 +178,8 @@ def test_the_sandbox_allows_what_the_daemon_does(equipment, tmp_path):
     assert re.findall(r".*(?:PROT_WRITE\|PROT_EXEC|mprotect\(.*PROT_EXEC).*", trace) == []
 
     # ProtectSystem.
-    written = set(re.findall(r'open\w*\([^"\n]*"([^"]+)", O_(?:WRONLY|RDWR)', trace)) - {os.devnull}
-    assert {Path(path).parent for path in written} == {service.state, service.state / "lodge-farm"}
+    opened = re.findall(r'open\w*\((?:\w+<([^>]*)>, )?"([^"]+)", O_(?:WRONLY|RDWR)', trace)
+    assert {Path(folder, name).parent for folder, name in opened if name != os.devnull} == {
+        service.state,
+        service.state / "lodge-farm",
+    }

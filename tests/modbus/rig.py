@@ -15,20 +15,22 @@ from tests.support import CROSSING, Daemon, crossing, eventually
 
 # Remote I/O keeps real time, so these sites keep a shipped site's equipment and rules but take less of it.
 _BRISK = {"amber_s": 1, "red_before_descent_s": 1.5, "descent_s": 1.5, "reds_off_angle_deg": 30}
-_ASSUMED = {"rise_s": 2, "release_s": 2, "detector_verdict_s": 0.3, "silence_s": 1, "exit_m": 30}
+_ASSUMED = {"rise_s": 2, "detector_verdict_s": 0.3, "silence_s": 1, "exit_m": 30}
 _ASSUMED |= {"train_length_m": 30, "braking_m_s2": 5}
 
 
 def brisk(name, folder, modbus=""):
     site = load_site(name)
-    strike_in_m, inner_m = (130, 30) if site.equipment.protection == "signals" else (90, 30)
+    strike_in_m, release_s = (130, 5.5) if site.equipment.protection == "signals" else (90, 2.5)
     text = re.sub(r"(?m)^(warning|half_of_trains|most_trains)_s = .*", "", site.text)
     for key, value in _BRISK.items():
         text = re.sub(rf"(?m)^{key} = \d+", f"{key} = {value}", text)
         text = re.sub(
             rf"(?m)^{key} = {{.*(para.*)", rf"{key} = {{ min = {value / 2}, max = {value + 30}, \1", text
         )
-    for key, value in (_ASSUMED | {"strike_in_m": strike_in_m, "inner_m": inner_m}).items():
+    for key, value in (
+        _ASSUMED | {"strike_in_m": strike_in_m, "inner_m": 30, "release_s": release_s}
+    ).items():
         text = re.sub(rf"(?m)^{key} = .*", f"{key} = {{ value = {value}, assumed = true }}", text)
     path = folder / f"{name}.toml"
     path.write_text(f"{text}\n{modbus}")

@@ -85,7 +85,7 @@ def timer_event(name: str) -> Event:
 
 def faults_at(site: Site) -> list[Fault]:
     lacking = {Fault.NONE}
-    if site.equipment.proving == "none":
+    if site.equipment.proving not in ("cctv", "detector"):
         lacking |= {Fault.PROVING_FAILED, Fault.PROVING_LATE}
     if site.equipment.protection == "none":
         lacking |= {Fault.SIGNAL_SILENT, Fault.SIGNAL_LATE}
@@ -158,7 +158,7 @@ class Moves:
     def _driven_down(self, field: Field, told: Demands) -> bool:
         if field.fault is Fault.DEAD:
             return self._site.rules.power_failure != "stay"
-        if not field.linked:
+        if not field.linked or told.nearside == "carry-on":
             return field.booms is not Booms.RAISED
         return (told.offside if field.booms is Booms.NEARSIDE_LOWERED else told.nearside) == "lower"
 

@@ -16,7 +16,7 @@ from crossing.site.model import Site
 Path = Sequence[tuple[State, int]]
 
 _LIGHTS = {"dark": "lights out", "amber": "amber", "red": "reds"}
-_TOLD = {"raise": "told to rise", "lower": "told down", "hold": "held"}
+_TOLD = {"carry-on": "left as they are going", "raise": "told to rise", "lower": "told down", "hold": "held"}
 
 
 def tell(model: Model, path: Path, breach: Breach) -> CounterExample:

@@ -174,7 +174,7 @@ def _shown(was: Line, step: Step, line: int, seen: Zone) -> tuple[Shown, str]:
         return Shown.GO, ""
     # Nothing could lock for a train that its track hides altogether.
     known = bool(seen) or field.suffers(Fault.TRACK_SILENT, line)
-    coming = Zone.APPROACHING <= field.trains[line].zone <= Zone.INSIDE
+    coming = Zone.DISTANT <= field.trains[line].zone <= Zone.INSIDE
     if not (was.shown and coming and known and step.site.rules.approach_locking):
         return Shown.NOTHING, ""
     timers = {"lock": f"lock-{APPROACHES[line]}", "restart": "restart"}
@@ -224,7 +224,7 @@ def _proved_clear(was: bool, step: Step) -> bool:
     field = step.field
     if not shut(field):
         return False
-    if step.site.equipment.proving == "cctv":
-        return was or (step.obeyed == "press crossing-clear" and field.looking)
+    if (proving := step.site.equipment.proving) != "detector":
+        return was or (step.obeyed == "press crossing-clear" and (field.looking or proving == "sight"))
     agreed = step.ran_out == "clear" and step.before.timers["clear"] >= step.site.settings.detector_verdict_s
     return (was or agreed) and field.looking and not field.obstructed

@@ -12,7 +12,7 @@ import trio
 from benchmarks.measuring import compare, percentile
 from tests.support import Daemon, connect
 
-RUN_S, WATCHERS = 20, 20
+RUN_S, WATCHERS = 60, 20
 # About the gap between the daemon's reactions, so that both find the other process asleep.
 PAUSE_S = 0.02
 

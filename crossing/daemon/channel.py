@@ -36,8 +36,8 @@ class Channel:
         if self._unsent:
             self._to_flush.set()
 
-    async def flush(self) -> None:
-        """Run it beside the reader; it returns when the channel closes."""
+    async def flush(self, gather_s: float = 0.0) -> None:
+        """Run it beside the reader; it returns when the channel closes. A frame waits `gather_s` for more."""
         while not self.closed:
             self._write()
             if self._unsent:
@@ -45,6 +45,8 @@ class Channel:
             elif not self.closed:
                 self._to_flush = trio.Event()
                 await self._to_flush.wait()
+                if gather_s:
+                    await trio.sleep(gather_s)
 
     async def receive(self) -> list[Frame]:
         """The next frames to arrive, or none once the channel has closed."""

@@ -38,6 +38,8 @@ if TYPE_CHECKING:
     from crossing.modbus.field import RemoteField
 
 MOST_REACTIONS = 1000
+# Woken any sooner, the supervisor would take a core from the other worker in the middle of a reaction.
+NEWS_AFTER_S = 0.005
 _PR_SET_PDEATHSIG = 1
 
 
@@ -81,7 +83,9 @@ class Host:
 
     def outside(self, to: str, message: Message, stamp_s: float) -> None:
         if to in (OPERATOR, STORE):
-            self._worker.supervisor.send(["message", self._name, wire.encode(message)])
+            self._worker.supervisor.send(
+                ["message", self._name, wire.encode(message)], at_once=to == OPERATOR
+            )
         elif link := self._worker.link:
             link.send(self._name, to, message, time.monotonic() if isinstance(message, Report) else stamp_s)
 
@@ -108,7 +112,7 @@ class Worker:
 
     async def run(self) -> None:
         async with trio.open_nursery() as nursery:
-            nursery.start_soon(self.supervisor.flush)
+            nursery.start_soon(self.supervisor.flush, NEWS_AFTER_S)
             while frames := await self.supervisor.receive():
                 for frame in frames:
                     await self._obey(frame, nursery)

@@ -109,11 +109,11 @@ def obey(site: Site, core: Core, facts: Facts, command: Command) -> tuple[Core, 
             return _lower(site, core, facts), "lower"
         case verb, "raise":
             core = _without_holds(core) if verb == "local" else core
-            return evolve(core, road=evolve(core.road, halt="")), "raise"
+            return core.with_road(evolve(core.road, halt="")), "raise"
         case _, "stop" if _stoppable(core):
-            core = evolve(core, road=evolve(core.road, halt="stop"))
+            core = core.with_road(evolve(core.road, halt="stop"))
         case _, "crossing-clear":
-            core = evolve(core, road=evolve(core.road, proved_clear=True))
+            core = core.with_road(evolve(core.road, proved_clear=True))
         case _, "plunger-up" | "plunger-down" as plunger:
             index = APPROACHES.index(plunger.removeprefix("plunger-"))
             core = evolve(core.with_line(index, evolve(core.lines[index], plunger=True)), resetting=False)
@@ -139,9 +139,8 @@ def _stoppable(core: Core) -> bool:
 
 def _lower(site: Site, core: Core, facts: Facts) -> Core:
     road = core.road
-    return evolve(
-        core,
-        road=evolve(
+    return core.with_road(
+        evolve(
             road,
             halt="",
             # Else barriers that were stopped after their train would answer 'lower' by rising.

@@ -30,15 +30,17 @@ def starting(latches: Latches) -> Core:
     return Core(latches.mode, _awaiting(latches.awaits), lines, frozenset(latches.holds))
 
 
-def latches(core: Core, buzzer: bool = False) -> Latches:
+def latches(site: Site, core: Core, buzzer: bool = False) -> Latches:
     trains = tuple(_STAGE_NAMES[line.stage] for line in core.lines)
-    return Latches(core.mode, trains, tuple(sorted(core.holds)), buzzer, _awaited(core.road))
+    return Latches(core.mode, trains, tuple(sorted(core.holds)), buzzer, _awaited(site, core.road))
 
 
-def _awaited(sequence: Road) -> str:
+def _awaited(site: Site, sequence: Road) -> str:
     if sequence.halt in KEPT_HALTS:
         return sequence.halt
-    return "raise" if not sequence.self_raising and sequence.phase not in (Phase.OPEN, *OPENING) else ""
+    # Elsewhere every closure that a restart finds waits for a train or a button.
+    signallers_own = site.rules.rise_when_cause_gone and not sequence.self_raising
+    return "raise" if signallers_own and sequence.phase not in (Phase.OPEN, *OPENING) else ""
 
 
 def _awaiting(awaits: str) -> Road:
@@ -47,13 +49,14 @@ def _awaiting(awaits: str) -> Road:
 
 def on_facts(site: Site, core: Core, before: Facts, facts: Facts) -> Core:
     if not facts.complete:
-        return core if core.road.phase is Phase.START else _forgetful(core)
+        return core if core.road.phase is Phase.START else _forgetful(site, core)
     if core.road.phase is Phase.START:
         return _settle(site, _restart(site, _follow_trains(site, core, before, facts)[0], facts), facts)
     core, passed = _follow_trains(site, core, before, facts)
     holds, prompt = failures.next_holds(site, core, before, facts, passed)
     resetting = core.resetting and all(lineside.occupied == frozenset() for lineside in facts.lines)
-    core = evolve(core, holds=holds, resetting=resetting)
+    if (holds, resetting) != (core.holds, core.resetting):
+        core = evolve(core, holds=holds, resetting=resetting)
     if prompt == "lifted":
         prompt = "" if held_down(site, core, facts) else "raise"
     elif _track_circuit_calls(site, core, before, facts):
@@ -63,8 +66,8 @@ def on_facts(site: Site, core: Core, before: Facts, facts: Facts) -> Core:
 
 def on_command(site: Site, core: Core, facts: Facts, command: Command) -> Core:
     """The caller has seen that `commands.refusal` has nothing against it."""
-    core, prompt = commands.obey(site, core, facts, command)
-    return _settle(site, core, facts, prompt)
+    after, prompt = commands.obey(site, core, facts, command)
+    return _settle(site, after, facts, prompt) if prompt or after != core else core
 
 
 def on_timer(site: Site, core: Core, facts: Facts, timer: str) -> Core:
@@ -82,9 +85,9 @@ def on_timer(site: Site, core: Core, facts: Facts, timer: str) -> Core:
         case "reset":
             core = _give_up_trains(core)
         case "clear":
-            core = evolve(core, road=evolve(core.road, proved_clear=True))
+            core = core.with_road(evolve(core.road, proved_clear=True))
         case "rise":
-            core = evolve(core, road=evolve(core.road, halt="slow-to-rise"))
+            core = core.with_road(evolve(core.road, halt="slow-to-rise"))
     return _settle(site, core, facts, timer)
 
 
@@ -104,10 +107,10 @@ def timers(site: Site, core: Core, facts: Facts) -> Iterator[tuple[str, float]]:
     yield from proving.timers(site, core, facts)
 
 
-def _forgetful(core: Core) -> Core:
+def _forgetful(site: Site, core: Core) -> Core:
     """Losing the field is like a restart, except that a lost train's alarm need not blink."""
     lines = tuple(Approach(line.stage, line.lost) for line in core.lines)
-    return Core(core.mode, _awaiting(_awaited(core.road)), lines, core.holds)
+    return Core(core.mode, _awaiting(_awaited(site, core.road)), lines, core.holds)
 
 
 def _restart(site: Site, core: Core, facts: Facts) -> Core:
@@ -174,7 +177,7 @@ def _after_overrun(before: Core, core: Core, wait: bool) -> Core:
         return core
     unfinished = core.road.phase in CLOSING - {Phase.DOWN} and not core.road.overridden
     halt = "overrun" if wait and unfinished and core.road.halt != "stop" else core.road.halt
-    return evolve(core, road=evolve(core.road, halt=halt, overridden=False))
+    return core.with_road(evolve(core.road, halt=halt, overridden=False))
 
 
 def _give_up_trains(core: Core) -> Core:
@@ -206,14 +209,14 @@ def _settle(site: Site, core: Core, facts: Facts, prompt: str = "") -> Core:
         sequence = road.move_on(site, core, facts, prompt)
         if sequence is core.road:
             return core
-        core, prompt = evolve(core, road=sequence), ""
+        core, prompt = core.with_road(sequence), ""
         if failures.dropped(site, core, facts):
             core = evolve(core, holds=core.holds | {"reds"})
 
 
 def _work_aspects(site: Site, core: Core, facts: Facts) -> Core:
     if core.road.proved_clear and not proving.may_be_clear(site, core, facts):
-        core = evolve(core, road=evolve(core.road, proved_clear=False))
+        core = core.with_road(evolve(core.road, proved_clear=False))
     for index, line in enumerate(core.lines):
         cleared = core.road.phase in DESCENT and may_clear(site, core, facts, index)
         lock = next_lock(site, line, facts.lines[index])

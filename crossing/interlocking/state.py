@@ -3,7 +3,7 @@
 from enum import Enum, IntEnum
 from typing import NamedTuple
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 
 class Phase(Enum):
@@ -100,7 +100,11 @@ class Core:
         return self.lines[0].overrun or self.lines[1].overrun
 
     def with_line(self, index: int, line: Approach) -> "Core":
-        return evolve(self, lines=(line, self.lines[1]) if index == 0 else (self.lines[0], line))
+        lines = (line, self.lines[1]) if index == 0 else (self.lines[0], line)
+        return Core(self.mode, self.road, lines, self.holds, self.resetting)
+
+    def with_road(self, road: Road) -> "Core":
+        return Core(self.mode, road, self.lines, self.holds, self.resetting)
 
 
 class Demands(NamedTuple):

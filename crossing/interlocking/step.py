@@ -90,7 +90,7 @@ def _say(now: Picture, watch: Watch, before: Outputs) -> Outputs:
         indications.comforts(now, before.comforts) if in_charge else None,
         indications.lamps(now, watch.failed_to_rise),
         watch.standing,
-        core.latches(now.core, watch.buzzer),
+        core.latches(now.site, now.core, watch.buzzer),
     )
 
 

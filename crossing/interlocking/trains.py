@@ -37,7 +37,8 @@ def follow(line: Approach, before: frozenset[str] | None, occupied: frozenset[st
     # Behind a train that was lost beyond the signal, the next one moves no stage as it comes past.
     follower = found and (line.lost if before is None else "approach" in before)
     entered = line.stage < Stage.INSIDE <= stage or follower
-    return Movement(evolve(line, stage=stage, lost=lost), entered, passed, found)
+    moved = line if (stage, lost) == (line.stage, line.lost) else evolve(line, stage=stage, lost=lost)
+    return Movement(moved, entered, passed, found)
 
 
 def on_single_line(

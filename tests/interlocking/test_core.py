@@ -99,7 +99,7 @@ def test_the_phase(where, steps, phase):
 def test_a_restart_is_not_a_passing_train_and_ends_no_hold():
     site, state = situation("lodge-farm", "given closed-locally")
     stored = Latches(holds=("reds",))
-    assert core.latches(core.on_facts(site, core.starting(stored), state.facts, state.facts)) == stored
+    assert core.latches(site, core.on_facts(site, core.starting(stored), state.facts, state.facts)) == stored
 
 
 def test_a_train_found_again_beyond_its_signal_is_an_overrun_only_if_the_barriers_are_not_down():

@@ -77,7 +77,7 @@ def test_a_lost_link_keeps_the_mode_the_holds_and_a_lost_train():
 
 def test_what_was_stored_is_in_force_after_a_restart():
     site, healthy = situation("yapton", "")
-    stored = Latches("manual", ("none", "on-road"), ("store",), buzzer=True, awaits="raise")
+    stored = Latches("manual", ("none", "on-road"), ("store",), buzzer=True, awaits="stop")
     state, effects = play(site, initial(site, stored), Linked(), *healthy.inputs.reports)
     assert Send(STORE, stored) in effects
     assert [(name, *cause) for name, cause in state.watch.standing] == [

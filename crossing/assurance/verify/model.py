@@ -124,7 +124,7 @@ class Model:
 
     def _after_move(self, state: State, output: Output, event: Event, field: Field) -> Outcome:
         if event.kind is Kind.RESTART:
-            decided = self._one_core(core.starting(core.latches(state.core)))
+            decided = self._one_core(core.starting(core.latches(self.site, state.core)))
         elif event.kind is Kind.DAMAGE:
             decided = self._one_core(core.starting(Latches(holds=("store",))))
         else:

@@ -40,6 +40,13 @@ class Road:
         self.is_open = is_open
         if "power" in s.touched and s.state["power"] == "dead":
             self.power_hold_at = s.now
+        elif (
+            "power" in s.changed
+            and s.site.rules.hand_ends_holds
+            and s.site.rules.hand_ends_holds
+            and self.left_raised_at is None
+        ):
+            self.power_hold_at = None  # they are up as it returns, so there is nothing to raise
         if "power" in s.changed and s.before("power") == "standby" and s.state["power"] == "mains":
             s.end("battery drained")
         if s.faults or self._failures_held:

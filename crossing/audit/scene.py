@@ -5,6 +5,7 @@ from crossing.audit.road import Road
 from crossing.audit.states import NEVER, ROUNDING_S, States
 from crossing.audit.trains import Line
 from crossing.site import Site
+from crossing.site.devices import STATES
 
 START_UP_S = 5.0
 _MOVES_LINES = frozenset(("train", "track", "signal", "indicator", "command"))
@@ -26,7 +27,7 @@ class Scene(States):
         """Draw conclusions, once every line of an instant is in."""
         if "mode" in self.changed:
             self.end("change of mode")
-        if self.now <= self.snapshot_ends and "barrier" not in self.seen:
+        if self.now <= self.snapshot_ends:
             self._without_snapshot()
         was_open = self.road.is_open
         self.road.update()
@@ -39,8 +40,10 @@ class Scene(States):
             self._infer_strike_in()
 
     def _without_snapshot(self) -> None:
-        """A record of changes alone starts with the first of them, so its amber has only just come on."""
-        for light in self.those("light", "amber"):
+        """A record of changes alone may start with a closure's cause, so its amber has only just come on."""
+        caused = self.latest(c.LOWER) == self.now or self.those("track", "occupied")
+        changes_alone = "barrier" not in self.seen and not any(self.those(k, STATES[k][0]) for k in STATES)
+        for light in self.those("light", "amber") if caused and changes_alone else ():
             if self.since[light] == NEVER:
                 self.changed[light], self.since[light] = ("dark", NEVER, {}), self.now
 

@@ -78,6 +78,7 @@ class Store:
             with self._path.open("rb") as file:
                 kept = _fitted(self._parse(file.read(MOST_BYTES)), site)
                 if os.fstat(file.fileno()).st_mtime != _STALE_S:
+                    self._on_disk = kept.latches
                     return kept
             log.error("the state file was left out of date; starting restrictive", path=str(self._path))
             return evolve(kept, holds=tuple({*kept.holds, "store"}))

@@ -110,7 +110,7 @@ def obey(site: Site, core: Core, facts: Facts, command: Command) -> tuple[Core, 
         case verb, "raise":
             core = _without_holds(core) if verb == "local" else core
             return core.with_road(evolve(core.road, halt="")), "raise"
-        case _, "stop" if _stoppable(core):
+        case _, "stop" if core.road.phase is not Phase.OPEN:
             core = core.with_road(evolve(core.road, halt="stop"))
         case _, "crossing-clear":
             core = core.with_road(evolve(core.road, proved_clear=True))
@@ -127,14 +127,6 @@ def obey(site: Site, core: Core, facts: Facts, command: Command) -> tuple[Core, 
         case "reset", _:
             core = evolve(core, resetting=needs_reset(core))
     return core, ""
-
-
-def _stoppable(core: Core) -> bool:
-    """A closure ends the halt of a slow rise by itself, so there 'stop' must take its place."""
-    road = core.road
-    return road.phase is not Phase.OPEN and (
-        not road.halt or (road.halt == "slow-to-rise" and road.phase in CLOSING)
-    )
 
 
 def _lower(site: Site, core: Core, facts: Facts) -> Core:

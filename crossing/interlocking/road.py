@@ -151,7 +151,8 @@ def move_on(site: Site, core: Core, facts: Facts, prompt: str) -> Road:
         if row.when(moment):
             return _enter(row.target, moment)
     road = core.road
-    going_up = road.phase in (*OPENING, RELEASE) or (road.lifting and road.phase in (AMBER, WARNING))
+    still_rising = road.lifting and road.phase in (AMBER, WARNING) and facts.power != "dead"
+    going_up = road.phase in (*OPENING, RELEASE) or still_rising
     lifting = going_up and not facts.raised and not moment.held()
     return road if lifting == road.lifting else evolve(road, lifting=lifting)
 
@@ -181,8 +182,8 @@ def demands(site: Site, core: Core, facts: Facts) -> Demands:
     if phase in DESCENT and not halted(core):
         # The offside barriers close the way out, so they move only while the way in is proved closed.
         nearside, offside = "lower", "lower" if facts.nearside_lowered else "hold"
-    elif road.coasting and not halted(core):
-        nearside = offside = "carry-on"
+    elif road.coasting and not halted(core) and facts.power != "dead":
+        nearside, offside = "carry-on", "carry-on" if facts.nearside_lowered else "hold"
     lights = "amber" if phase is AMBER else "dark" if phase in (START, OPEN, PICTURE, CLEARING) else "red"
     if site.rules.sound_until == "reds-out" or phase not in (DOWN, RISING):
         sound = lights != "dark"

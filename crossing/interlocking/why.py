@@ -8,7 +8,7 @@ from crossing.interlocking.alarms import short_of
 from crossing.interlocking.aspects import against_clearing
 from crossing.interlocking.facts import Facts
 from crossing.interlocking.locks import against_raising
-from crossing.interlocking.state import DESCENT, OPENING, Cause, Core, Lock, Phase, Stage
+from crossing.interlocking.state import CLOSING, DESCENT, OPENING, Cause, Core, Lock, Phase, Stage
 from crossing.interlocking.step import State
 from crossing.interlocking.words import worded
 from crossing.site.devices import APPROACHES, devices
@@ -46,7 +46,8 @@ def _of_barriers(site: Site, state: State) -> Iterator[Cause]:
 
 
 def _stopping_them(site: Site, core: Core, facts: Facts) -> Iterator[Cause]:
-    if core.road.halt:
+    # A slow rise stops no closure that has been called for since.
+    if core.road.halt and not (core.road.halt == "slow-to-rise" and core.road.phase in CLOSING):
         yield Cause(_HALTS[core.road.halt])
     yield from (
         Cause("overrun", way) for way, line in zip(APPROACHES, core.lines, strict=True) if line.overrun

@@ -73,6 +73,12 @@ def test_a_record_with_no_opening_states_is_judged_from_its_first_amber(simulate
     assert rule in rules(site, sorted(changes, key=lambda event: event["t"]))
 
 
+def test_opening_states_that_show_amber_say_nothing_of_when_it_began(simulate):
+    site, _ = simulate("yapton", "wait 0")
+    for other in (line(0, "signal-up", "danger"), line(0.001, "barrier-yn", "raised")):
+        assert not rules(site, [line(0, "light-yn", "amber"), other, line(1, "light-yn", "red")])
+
+
 @pytest.mark.parametrize("without", [(), "train"])
 def test_behind_outer_detection_the_train_that_closed_the_road_must_hold_it(simulate, without):
     site, record = simulate("lissue", "wait 1; train up from=outer; until barriers lowered")

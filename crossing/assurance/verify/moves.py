@@ -158,9 +158,10 @@ class Moves:
     def _driven_down(self, field: Field, told: Demands) -> bool:
         if field.fault is Fault.DEAD:
             return self._site.rules.power_failure != "stay"
-        if not field.linked or told.nearside == "carry-on":
+        demand = told.offside if field.booms is Booms.NEARSIDE_LOWERED else told.nearside
+        if not field.linked or demand == "carry-on":
             return field.booms is not Booms.RAISED
-        return (told.offside if field.booms is Booms.NEARSIDE_LOWERED else told.nearside) == "lower"
+        return demand == "lower"
 
     def _of_faults(self, field: Field) -> Iterator[Move]:
         if field.fault:

@@ -80,7 +80,7 @@ def _calls_for_closure(s: Scene, line: Line) -> float | None:
     if s.site.rules.closing_starts_on != "route-and-train":
         return line.strikes_in
     routed = s.last(f"route set {line.name}")
-    spent = (
+    spent: c.Causes = (
         f"route cancel {line.name}",
         f"{line.signal} proceed",
         "mode local",
@@ -88,6 +88,8 @@ def _calls_for_closure(s: Scene, line: Line) -> float | None:
         *c.TRACK,
         *c.POWER,
     )
+    if s.site.railway.single_line:
+        spent += tuple(f"{other.train} past-signal" for other in s.lines)
     if routed <= max(s.latest(spent), line.passed_at) + s.slack_s:
         return None
     return max(routed, line.strikes_in) if line.zone == "approach" or routed <= line.strikes_in else None

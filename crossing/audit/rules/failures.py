@@ -89,7 +89,9 @@ def double_red_stays_up(s: Scene) -> Findings:
             excuses += ("local lower",)
         if s.road.rise_at < s.road.lit_at:
             text = f"the barriers must stay up with both reds of {failed[0]} failed; {starting[0]} lowered"
-            yield wrong(text, excuses, s.road.closed_at)
+            # With every light faulty, the closure began before the record shows it.
+            unseen = [] if s.sound_lights(s.now) else [s.faults[x, "both-reds-failed"] for x in failed]
+            yield wrong(text, excuses, min([s.road.closed_at, *unseen]))
     elif s.road.aspect == "red" and s.road.left_raised_at is None:
         yield KEPT
 

@@ -132,8 +132,8 @@ def road_open_time(s: Scene) -> Findings:
         if limit.allows(open_s, s.slack_s):
             yield KEPT
             continue
-        text = f"{asks}; {line.train} left {open_s:.1f} s"
-        found = wrong(text, (*c.TRACK, *c.FAST, *s.causes.barriers, *c.POWER, *c.RESTART), road.closed_at)
+        text, since = f"{asks}; {line.train} left {open_s:.1f} s", min(road.closed_at, road.rise_at)
+        found = wrong(text, (*c.TRACK, *c.FAST, *s.causes.barriers, *c.POWER, *c.RESTART), since)
         if line.appeared + s.slack_s >= max(road.rise_at, (line.strikes_in or s.now) - PROMPTLY_S):
             found.departure = f"{line.train} first detected at strike-in"
         yield found

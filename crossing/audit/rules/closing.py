@@ -122,7 +122,9 @@ def amber(s: Scene) -> Findings:
     for light in s.those("light", "amber"):
         if limit.max is not None and s.since[light] != NEVER:
             text = f"{asks}; {light} showed it for longer"
-            yield overdue(text, s.since[light], limit.max, c.faults(light, "silent"))
+            # A device that fell silent without power leaves the crossing unsure that the amber can be seen.
+            unsure = s.causes.silence if s.last("power dead") >= s.since[light] - s.slack_s else ()
+            yield overdue(text, s.since[light], limit.max, c.faults(light, "silent") + unsure)
     for light in s.became("light", "red"):
         if (shown_s := _amber_before_red_s(s, light)) is None:
             continue

@@ -149,3 +149,10 @@ def test_on_a_single_line_a_train_from_either_side_uses_up_the_route(routed, ent
     lines = tuple(Lineside(frozenset({"inner"} if index == entering else ())) for index in (0, 1))
     after = core.on_facts(site, state.core, state.facts, evolve(state.facts, lines=lines))
     assert [line.route for line in after.lines] == [False, False]
+
+
+@pytest.mark.parametrize(("moving", "offside"), [("barrier-yn", "hold"), ("barrier-yo", "carry-on")])
+def test_after_a_restart_the_offside_goes_on_down_only_behind_the_nearside(moving, offside):
+    site, state = situation("yapton", f"press lower; until {moving} lowering; wait 3; restart; wait 1")
+    told = road.demands(site, state.core, state.facts)
+    assert (state.core.road.phase, told.nearside, told.offside) == (Phase.WARNING, "carry-on", offside)

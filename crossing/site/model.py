@@ -5,19 +5,17 @@ A value's paragraph is kept apart from the value, in `Site.sources`.
 """
 
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 from attrs import frozen
 
+from crossing.site.modbus import Modbus
+from crossing.site.option import option
+
 FORMAT_VERSION = 1
 M_S_PER_MPH = 0.44704
 SIDES = ("y", "z")
-
-
-def option(doc: str, default: Any = attrs.NOTHING, low: float = 0, high: float = 0) -> Any:
-    """Declare an option. One with no default is required; a number must lie from `low` to `high`."""
-    return attrs.field(default=default, kw_only=True, metadata={"doc": doc, "range": (low, high)})
 
 
 @frozen
@@ -268,20 +266,6 @@ class Railway:
     caution_wait_s: float = option("How long a driver waits at the plunger for a white light.", 30.0, 1, 600)
     up: Approach = option("The up approach.")
     down: Approach = option("The down approach.")
-
-
-@frozen
-class Modbus:
-    """Remote I/O. These are plain values, as no Order speaks of them."""
-
-    unit: int = option("The unit identifier.", 1, 0, 255)
-    poll_ms: float = option("How often the inputs are read and the coils written.", 50.0, 5, 250)
-    debounce_ms: float = option("How long a contact must stand before it is believed.", 40.0, 0, 250)
-    coils: dict[str, int] = option(
-        "Coil addresses by point name, counted from 0.", attrs.Factory(dict), 0, 65535
-    )
-    inputs: dict[str, int] = option("Input addresses by point name, from 0.", attrs.Factory(dict), 0, 65535)
-    inverted: tuple[str, ...] = option("The inputs that read 1 when their contact is open.", ())
 
 
 @frozen(eq=False)

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from crossing.cli import main
-from crossing.daemon.meters import Meters
+from crossing.daemon.sites.meters import Meters
 
 with Path(os.environ["REACTIONS"]).open("a", buffering=1) as file:
     Meters.reacted = lambda meters, reactions_s: print(*reactions_s, file=file)

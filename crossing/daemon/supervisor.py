@@ -16,19 +16,19 @@ from attrs import frozen
 
 from actors.messages import Command
 from crossing import __version__
-from crossing.daemon import admin, http
-from crossing.daemon.backlog import STRAGGLE_S
+from crossing.daemon.admin import http, server
+from crossing.daemon.admin.backlog import STRAGGLE_S
+from crossing.daemon.admin.control import Control
+from crossing.daemon.admin.listeners import admin_listener, tcp_listener
 from crossing.daemon.clock import Clock
-from crossing.daemon.control import Control
-from crossing.daemon.disk import Disk
-from crossing.daemon.journal import last_time_s
-from crossing.daemon.listeners import admin_listener, tcp_listener
-from crossing.daemon.live_site import LiveSite
-from crossing.daemon.logs import LogWriter, start_logging
-from crossing.daemon.metrics import Metrics
-from crossing.daemon.narration import log_the_record
-from crossing.daemon.pair import Pair
-from crossing.daemon.systemd import Notifier, status_line
+from crossing.daemon.sites.live_site import LiveSite
+from crossing.daemon.storage.disk import Disk
+from crossing.daemon.storage.journal import last_time_s
+from crossing.daemon.systemd.notify import Notifier, status_line
+from crossing.daemon.telemetry.logs import LogWriter, start_logging
+from crossing.daemon.telemetry.metrics import Metrics
+from crossing.daemon.telemetry.narration import log_the_record
+from crossing.daemon.workers.pair import Pair
 from crossing.site import Site
 
 log = structlog.get_logger()
@@ -94,7 +94,7 @@ class Supervisor:
                 await nursery.start(log_the_record, self._sites, self._logs, self._options.speed)
                 for pair in self._pairs:
                     nursery.start_soon(pair.run)
-                nursery.start_soon(admin.serve, commands, self._control)
+                nursery.start_soon(server.serve, commands, self._control)
                 nursery.start_soon(http.serve, web, self._control, self._metrics, panel)
                 nursery.start_soon(self._attend, commands.getsockname(), url)
                 await anext(signals)

@@ -15,12 +15,12 @@ from actors.effects import Show
 from actors.live import LiveDriver
 from actors.messages import INTERLOCKING, SIGNALLER, Command, Message, Reply, Request
 from crossing import assembly
-from crossing.daemon import admin
-from crossing.daemon.admin import Json
+from crossing.daemon.admin import server as admin
+from crossing.daemon.admin.listeners import admin_listener, tcp_listener
+from crossing.daemon.admin.server import Json
 from crossing.daemon.clock import Clock
-from crossing.daemon.listeners import admin_listener, tcp_listener
-from crossing.daemon.live_site import Follower
-from crossing.daemon.logs import start_logging
+from crossing.daemon.sites.live_site import Follower
+from crossing.daemon.telemetry.logs import start_logging
 from crossing.errors import InputError, quoted
 from crossing.modbus.commands import tracksides_help
 from crossing.modbus.pace import at_rest

@@ -11,8 +11,8 @@ import trio
 
 from actors.effects import Show
 from crossing.daemon.clock import Clock
-from crossing.daemon.live_site import Follower
-from crossing.daemon.logs import LogWriter
+from crossing.daemon.sites.live_site import Follower
+from crossing.daemon.telemetry.logs import LogWriter
 from crossing.errors import InputError
 from crossing.modbus.terminals import BEAT, LOST
 from crossing.record.event import Event, to_json

@@ -14,8 +14,8 @@ import trio.testing
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from crossing.daemon import admin
-from crossing.daemon.backlog import Backlog
+from crossing.daemon.admin import server as admin
+from crossing.daemon.admin.backlog import Backlog
 from tests.support import Daemon, connect, crossing, eventually
 
 

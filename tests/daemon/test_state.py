@@ -8,8 +8,8 @@ import pytest
 import trio
 
 from crossing.api import audit, load_site
-from crossing.daemon.disk import Disk
-from crossing.daemon.journal import Journal
+from crossing.daemon.storage.disk import Disk
+from crossing.daemon.storage.journal import Journal
 from tests.support import Daemon, crossing, eventually
 
 # As the first release wrote it. Every later release must open it.

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from crossing.daemon.systemd import Notifier, status_line
+from crossing.daemon.systemd.notify import Notifier, status_line
 from tests.support import PATIENCE_S, Daemon, eventually
 
 FED = {"WATCHDOG": "1"}
@@ -65,7 +65,7 @@ def workers(daemon):
     for stat in Path("/proc").glob("[0-9]*/stat"):
         with suppress(OSError):
             ours = int(stat.read_text().rpartition(")")[2].split()[1]) == pid
-            if ours and b"crossing.daemon.worker" in stat.with_name("cmdline").read_bytes():
+            if ours and b"crossing.daemon.workers.worker" in stat.with_name("cmdline").read_bytes():
                 found.append(int(stat.parent.name))
     return found
 

@@ -9,7 +9,7 @@ import trio
 
 from actors import wire
 from actors.messages import Message
-from crossing.daemon.channel import Channel
+from crossing.daemon.workers.channel import Channel
 
 # On the real clock at any speed. Beats are counted, not timed, so that a pause of our own is not blamed on
 # the peer; five of them find a hung peer within the second that is allowed.

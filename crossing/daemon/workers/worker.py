@@ -28,9 +28,9 @@ from actors.messages import (
     Unlinked,
 )
 from crossing import assembly
-from crossing.daemon.channel import Channel, Frame
-from crossing.daemon.link import Link
 from crossing.daemon.protocol import Brief, Pulse, SiteBrief, converter
+from crossing.daemon.workers.channel import Channel, Frame
+from crossing.daemon.workers.link import Link
 from crossing.interlocking.state import Phase
 from crossing.site import Site, parse_site
 

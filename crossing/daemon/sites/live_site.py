@@ -12,11 +12,12 @@ from actors.messages import INTERLOCKING, Command, Latches
 from crossing.assembly import FieldStart
 from crossing.audit import Auditor, Breach
 from crossing.daemon.clock import Clock
-from crossing.daemon.disk import Disk
-from crossing.daemon.journal import Journal
-from crossing.daemon.meters import Meters
 from crossing.daemon.protocol import SiteBrief
-from crossing.daemon.store import Kept, Store
+from crossing.daemon.sites.meters import Meters
+from crossing.daemon.storage.disk import Disk
+from crossing.daemon.storage.journal import Journal
+from crossing.daemon.storage.kept import Kept
+from crossing.daemon.storage.store import Store
 from crossing.modbus.health import LinkHealth
 from crossing.record.event import Event, to_json
 from crossing.record.recorder import Recorder, as_of

@@ -18,10 +18,10 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
-from crossing.daemon.admin import Json
-from crossing.daemon.control import Control
-from crossing.daemon.logs import LogWriter
-from crossing.daemon.metrics import Metrics
+from crossing.daemon.admin.control import Control
+from crossing.daemon.admin.server import Json
+from crossing.daemon.telemetry.logs import LogWriter
+from crossing.daemon.telemetry.metrics import Metrics
 from crossing.web.panel import Access, Panel, kept_token
 
 log = structlog.get_logger()

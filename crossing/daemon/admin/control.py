@@ -10,12 +10,12 @@ import structlog
 import trio
 
 from actors.messages import Command
-from crossing.daemon.admin import Json, bad_input
+from crossing.daemon.admin.server import Json, bad_input
 from crossing.daemon.clock import Clock
-from crossing.daemon.disk import Disk
-from crossing.daemon.live_site import Follower, LiveSite
-from crossing.daemon.logs import LogWriter
-from crossing.daemon.pair import Pair
+from crossing.daemon.sites.live_site import Follower, LiveSite
+from crossing.daemon.storage.disk import Disk
+from crossing.daemon.telemetry.logs import LogWriter
+from crossing.daemon.workers.pair import Pair
 from crossing.errors import InputError, quoted, suggest
 from crossing.modbus.commands import controllers_help
 from crossing.scenario.help import help_for

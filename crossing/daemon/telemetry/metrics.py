@@ -11,9 +11,9 @@ from prometheus_client.registry import Collector
 from crossing import __version__
 from crossing.assembly import EQUIPMENT
 from crossing.daemon.clock import Clock
-from crossing.daemon.live_site import LiveSite
-from crossing.daemon.meters import Histogram
 from crossing.daemon.protocol import ROLES
+from crossing.daemon.sites.live_site import LiveSite
+from crossing.daemon.sites.meters import Histogram
 from crossing.record.recorder import as_of
 from crossing.site.devices import ALARMS, devices
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from operator import itemgetter
 from typing import Any
 
-from crossing.daemon.live_site import LiveSite
+from crossing.daemon.sites.live_site import LiveSite
 
 
 class Merge:

@@ -11,12 +11,12 @@ import trio
 from actors import wire
 from actors.messages import INTERLOCKING, Command, Latches, Reply, Request
 from crossing import assembly
-from crossing.daemon.channel import Frame
 from crossing.daemon.clock import Clock
-from crossing.daemon.live_site import LiveSite
-from crossing.daemon.merge import Merge
-from crossing.daemon.process import TICK_S, WorkerProcess
 from crossing.daemon.protocol import ROLES, Brief, Pulse, converter
+from crossing.daemon.sites.live_site import LiveSite
+from crossing.daemon.workers.channel import Frame
+from crossing.daemon.workers.merge import Merge
+from crossing.daemon.workers.process import TICK_S, WorkerProcess
 from crossing.modbus.commands import SIMULATED_ONLY
 from crossing.modbus.health import LinkHealth
 from crossing.scenario.language import QUESTIONS

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import structlog
 
-from crossing.daemon.disk import Disk
+from crossing.daemon.storage.disk import Disk
 from crossing.record.event import Event, to_json
 from crossing.record.files import journal_number
 

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable
 
 import trio
 
-from crossing.daemon.channel import Channel, Frame
 from crossing.daemon.protocol import Pulse, converter
+from crossing.daemon.workers.channel import Channel, Frame
 
 # -P keeps the working directory off the import path, where a user's own `actors` would be taken for ours.
-WORKER = (sys.executable, "-P", "-m", "crossing.daemon.worker")
+WORKER = (sys.executable, "-P", "-m", "crossing.daemon.workers.worker")
 # Ticks are counted, not timed, so that a pause of the supervisor's own is not blamed on a worker.
 TICK_S = 0.4
 HUNG_TICKS, STARTING_TICKS = 3, 75

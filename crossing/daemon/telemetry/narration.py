@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import structlog
 import trio
 
-from crossing.daemon.live_site import LiveSite
-from crossing.daemon.logs import LogWriter
+from crossing.daemon.sites.live_site import LiveSite
+from crossing.daemon.telemetry.logs import LogWriter
 from crossing.record.event import Event
 from crossing.record.timeline import Timeline
 from crossing.terminal import painter, plain

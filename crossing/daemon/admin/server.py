@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import structlog
 import trio
 
-from crossing.daemon.backlog import Backlog
+from crossing.daemon.admin.backlog import Backlog
 from crossing.record.event import Event
 
 log = structlog.get_logger()

@@ -1,0 +1,1 @@
+"""Each site as the supervisor knows it."""

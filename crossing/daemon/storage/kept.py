@@ -1,0 +1,84 @@
+"""The format of `state.json`: what a site keeps over a restart of the daemon."""
+
+import json
+from math import isfinite
+from pathlib import Path
+
+import cattrs
+from attrs import evolve, frozen
+
+from actors.desk import Fault
+from actors.messages import Latches
+from crossing.assembly import EQUIPMENT
+from crossing.errors import InputError
+from crossing.interlocking.core import KEPT_HALTS, STAGES
+from crossing.site import Site
+from crossing.site.devices import STATES, devices
+
+FORMAT_VERSION = 1
+_HOLDS = {"reds", "power", "store"}
+_converter = cattrs.Converter(forbid_extra_keys=True)
+
+
+@frozen
+class Kept:
+    """The fields of `state.json`. None has a default, so that a missing one is damage."""
+
+    version: int
+    mode: str
+    trains: tuple[str, str]
+    holds: tuple[str, ...]
+    buzzer: bool
+    awaits: str
+    faults: tuple[Fault, ...]
+    angles_deg: dict[str, float]
+    charge: float
+
+    @property
+    def latches(self) -> Latches:
+        return Latches(self.mode, self.trains, self.holds, self.buzzer, self.awaits)
+
+
+FRESH = Kept(FORMAT_VERSION, "auto", ("none", "none"), (), False, "", (), {}, 1.0)
+
+
+def untrusted(kept: Kept) -> Kept:
+    """The same, but holding the road closed until `reset`."""
+    return evolve(kept, holds=tuple(sorted({*kept.holds, "store"})))
+
+
+def to_text(kept: Kept) -> str:
+    return json.dumps(_converter.unstructure(kept))
+
+
+def from_bytes(data: bytes, site: Site, path: Path) -> Kept:
+    """Raises ValueError if it is damaged, and InputError if a later release wrote it."""
+    try:
+        return _fitted(_parsed(data, path), site)
+    except (TypeError, RecursionError, cattrs.BaseValidationError) as error:
+        raise ValueError(str(error)) from None
+
+
+def _parsed(data: bytes, path: Path) -> Kept:
+    written = json.loads(data)
+    version = written.get("version") if isinstance(written, dict) else None
+    if type(version) is int and FORMAT_VERSION < version < 1000:
+        raise InputError(f"{path}: format {version} is newer than this release, which reads {FORMAT_VERSION}")
+    kept = _converter.structure(written, Kept)
+    numbers = (kept.charge, *kept.angles_deg.values(), *(fault.left_s or 0 for fault in kept.faults))
+    known = kept.mode in STATES["mode"] and STAGES.keys() >= set(kept.trains) and set(kept.holds) <= _HOLDS
+    known = known and kept.awaits in ("", "raise", *KEPT_HALTS)
+    if version != FORMAT_VERSION or not known or not all(isfinite(n) and n >= 0 for n in numbers):
+        raise ValueError("a value in it makes no sense")
+    return kept
+
+
+def _fitted(kept: Kept, site: Site) -> Kept:
+    """The site file may have been edited since: a fault of a device that has gone goes with it."""
+    kinds = devices(site).kinds
+    faults = tuple(
+        fault
+        for fault in kept.faults
+        if kinds.get(fault.device) in EQUIPMENT and fault.kind in EQUIPMENT[kinds[fault.device]].FAULTS
+    )
+    return evolve(kept, faults=faults)

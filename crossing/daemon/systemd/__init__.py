@@ -1,0 +1,1 @@
+"""Life as a systemd service."""

@@ -1,0 +1,1 @@
+"""What the daemon tells of itself: the log and the metrics."""

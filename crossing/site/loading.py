@@ -96,6 +96,8 @@ class _Reader:
         key, kind = prefix + field.name, values.required_type(field.type)
         if written is None:
             raise ValueError(f"missing. {field.metadata['doc']}")
+        if read := field.metadata.get("read"):
+            return read(written, key, lambda key, cause: self.problems.append(Problem(key, cause)))
         if prefix == "paragraphs.":
             self.sources[key] = Source(values.paragraph(written))
             return self.sources[key].para

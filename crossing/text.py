@@ -21,7 +21,8 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
 
 
-codecs.register_error("windows-1252", _as_windows_1252)
+WINDOWS_1252 = "windows-1252"
+codecs.register_error(WINDOWS_1252, _as_windows_1252)
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -40,7 +41,7 @@ def decode(data: bytes, source: str) -> str:
     if encoding := wide_encoding(data):
         text = data.decode(encoding, errors="replace")
     else:
-        text = data.removeprefix(codecs.BOM_UTF8).decode(errors="windows-1252")
+        text = data.removeprefix(codecs.BOM_UTF8).decode(errors=WINDOWS_1252)
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").replace("\xa0", " ")
     if (nul := text.find("\0")) >= 0:
         line = text.count("\n", 0, nul) + 1

@@ -34,6 +34,10 @@ class Record:
 
     `recorded_as` is the site's name in the record, where that differs. `notes` fills as it is read.
     `opener` gives the lines of each path.
+
+    Each event that a file gave has `origin`: a pair of the file's name and the row's number.
+    A gap is a `daemon` `resumed` line, which has none: nothing may be timed across it, and no state is known
+    after it until a line gives it.
     """
 
     def __init__(
@@ -113,6 +117,7 @@ class Record:
                     others[site] = None
             elif self._known(event, path, number):
                 equipment = equipment or event["device"] not in _OTHER_LINES
+                event["origin"] = (source_name(path), number)
                 yield path, number, event
         if not equipment:
             raise InputError(f"{source_name(self.files[0])}:1: {self._lack(name, others, empty=not head)}")

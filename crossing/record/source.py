@@ -1,32 +1,52 @@
-"""Opens one record file as numbered lines of text, however it was saved."""
+"""Opens one file as numbered lines of text, however it was saved."""
 
-import codecs
 import gzip
 import io
+import re
 import sys
 import zlib
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from crossing.errors import InputError
-from crossing.text import source_name, wide_encoding
+from crossing.text import WINDOWS_1252, source_name, wide_encoding
 
 LONGEST_LINE = 1024 * 1024
+# A disk that lost power leaves NULs where lines were. However many there are, a line shows them as this.
+NULS = "\0\0\0\0"
 Lines = Iterator[tuple[int, str]]
-
-
-def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("crossing-cp1252", _as_windows)
+_NUL_BLOCK = re.compile(NULS + "+")
+_CHUNK = 64 * 1024
 
 
 def lines_of(path: str | Path) -> Generator[tuple[int, str], None, None]:
     """Read a file, or standard input for '-', as it comes. Raises InputError if it cannot be read."""
+    for first, lines in batches_of(path):
+        yield from enumerate(lines, first)
+
+
+def batches_of(path: str | Path) -> Generator[tuple[int, list[str]], None, None]:
+    """The same lines, without their ends, a few hundred at a time. Each batch has its first line's number."""
+    with _opened(path) as text:
+        number, rest = 1, ""
+        while chunk := text.read(_CHUNK):
+            if not chunk.isascii():
+                chunk = chunk.replace("\ufeff", "").replace("\xa0", " ")
+            chunk = _NUL_BLOCK.sub(NULS, rest + chunk) if "\0" in chunk else rest + chunk
+            *lines, rest = chunk.split("\n")
+            if len(lines[0] if lines else rest) >= LONGEST_LINE:
+                raise InputError(f"{source_name(path)}:{number}: the line passes the limit of 1 MiB")
+            if lines:
+                yield number, lines
+                number += len(lines)
+        if rest:
+            yield number, [rest]
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[TextIO]:
     name = source_name(path)
     try:
         with ExitStack() as stack:
@@ -35,14 +55,14 @@ def lines_of(path: str | Path) -> Generator[tuple[int, str], None, None]:
                 raw = stack.enter_context(gzip.GzipFile(fileobj=raw))
             head = raw.peek(64)[:64]
             if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-                raise InputError(f"{name}:1: this is a spreadsheet or an archive; save the log as CSV")
+                raise InputError(
+                    f"{name}:1: this is an archive, an old or locked workbook, or a workbook that is piped "
+                    "or gzipped; save it as CSV, or as an .xlsx file"
+                )
             wide = wide_encoding(head)
-            text = io.TextIOWrapper(raw, wide or "utf-8", errors="replace" if wide else "crossing-cp1252")
+            text = io.TextIOWrapper(raw, wide or "utf-8", errors="replace" if wide else WINDOWS_1252)
             stack.callback(text.detach)
-            for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE), ""), 1):
-                if len(line) == LONGEST_LINE:
-                    raise InputError(f"{name}:{number}: the line passes the limit of 1 MiB")
-                yield number, line if line.isascii() else line.replace("\ufeff", "").replace("\xa0", " ")
+            yield text
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{name}: cannot read it: {getattr(error, 'strerror', None) or error}") from None
 

@@ -18,12 +18,11 @@ class Recorder:
         self.faults: dict[tuple[str, str], Event] = {}
 
     def note(self, t_s: float, device: str, state: str, detail: Mapping[str, Any]) -> Event | None:
-        """The line to record, or None if only a detail has changed."""
+        """The line to record, or None if nothing that earns a line has changed."""
         event = {"t": round(t_s, 3), "site": self._site.name, "device": device, "state": state, **detail}
         if device in self._devices:
-            was_doubted = doubted(self.latest.get(device, {}))
-            self.latest[device] = event
-            if self.states.get(device) == state and doubted(event) == was_doubted:
+            last, self.latest[device] = self.latest.get(device), event
+            if last and _news(last) == _news(event):
                 return None
             self.states[device] = state
         elif device == "fault":
@@ -60,6 +59,11 @@ class Recorder:
 
 
 _COMMON_KEYS = ("t", "site", "device", "state", "time")
+
+
+def _news(event: Event) -> tuple[object, ...]:
+    """What must differ for a device to get a new line."""
+    return event["state"], doubted(event), event.get("sections")
 
 
 def as_of(event: Event, t_s: float) -> Event:

@@ -42,6 +42,8 @@ class Timeline:
         for event in instant:
             if remark := self._remark(event):
                 yield remark
+            elif self._states.get(event["device"]) == event["state"]:
+                continue  # only its sections have changed
             elif not opening or _worth_a_mention(event):
                 changes[event["device"]] = event["state"]
             if event["device"] not in ("command", "fault", "daemon", "worker"):

@@ -31,6 +31,8 @@ def describe(reply: Json, paint: Paint) -> Iterator[str]:
         yield from _help(reply, paint)
     else:
         yield plain(reply.get("url", "ok"))
+    if "warning" in reply:
+        yield paint(f"warning: {plain(reply['warning'])}", "red")
 
 
 def _status(name: str, site: Json, paint: Paint) -> Iterator[str]:

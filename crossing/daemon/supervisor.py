@@ -7,6 +7,7 @@ import socket
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from crossing.daemon.admin.control import Control
 from crossing.daemon.admin.listeners import admin_listener, tcp_listener
 from crossing.daemon.clock import Clock
 from crossing.daemon.sites.live_site import LiveSite
-from crossing.daemon.storage.disk import Disk
+from crossing.daemon.storage.directory import StateDirectory
 from crossing.daemon.storage.journal import last_time_s
 from crossing.daemon.systemd.notify import Notifier, status_line
 from crossing.daemon.telemetry.logs import LogWriter, start_logging
@@ -33,7 +34,7 @@ from crossing.site import Site
 
 log = structlog.get_logger()
 DEMO = (Command("signaller", "on"), Command("traffic", number=20.0))
-STOP_WITHIN_S = 2.0
+STOP_WITHIN_S, STORED_WITHIN_S = 2.0, 8.0
 
 
 @frozen
@@ -71,36 +72,37 @@ def _default_state_dir(stack: ExitStack) -> Path:
 
 class Supervisor:
     def __init__(self, sites: Sequence[Site], options: Options, state_dir: Path, logs: LogWriter) -> None:
-        self._options, self._state_dir, self._logs = options, state_dir, logs
-        self._notifier, self._disk = Notifier(), Disk()
+        self._options, self._logs = options, logs
+        self._notifier, self._directory = Notifier(), StateDirectory(state_dir, options.journal_bytes)
         # The clock carries on from the journal, so that a record across restarts is in time order.
         clock = Clock(options.speed, max(last_time_s(state_dir / site.name) for site in sites))
-        self._sites = [
-            LiveSite(site, clock, state_dir / site.name, options.journal_bytes, self._disk) for site in sites
-        ]
+        self._sites = [LiveSite(site, clock, self._directory) for site in sites]
         # Before any client can be heard, so that the demo never undoes a command.
         for live, command in product(self._sites, DEMO if options.demo else ()):
             live.obeyed(command)
         pairs = min(options.workers, len(sites))
         self._pairs = [Pair(self._sites[first::pairs], clock, options.io) for first in range(pairs)]
-        self._control = Control(self._pairs, clock, self._disk, logs)
+        self._control = Control(self._pairs, clock, self._directory, logs)
         self._metrics = Metrics(self._sites, clock, lambda: logs.dropped)
 
     async def run(self, commands: socket.socket, web: socket.socket) -> None:
         url, options = http.url_of(web), self._options
-        panel = http.open_panel(self._control, url, self._state_dir, options.listen, simulated=not options.io)
+        panel = http.open_panel(
+            self._control, url, self._directory.path, options.listen, simulated=not options.io
+        )
         with trio.open_signal_receiver(signal.SIGINT, signal.SIGTERM, signal.SIGHUP) as signals:
             async with trio.open_nursery() as nursery:
                 await nursery.start(log_the_record, self._sites, self._logs, self._options.speed)
                 for pair in self._pairs:
                     nursery.start_soon(pair.run)
+                nursery.start_soon(self._directory.tend)
                 nursery.start_soon(server.serve, commands, self._control)
                 nursery.start_soon(http.serve, web, self._control, self._metrics, panel)
                 nursery.start_soon(self._attend, commands.getsockname(), url)
                 await anext(signals)
                 await self._stop()
                 nursery.cancel_scope.cancel()
-            await self._disk.caught_up(STOP_WITHIN_S)
+            await self._directory.close(STORED_WITHIN_S)
             log.info("stopped")
             # Leaving the block would deliver a second Ctrl-C as a traceback.
             with trio.move_on_after(0.001):
@@ -108,9 +110,9 @@ class Supervisor:
                     pass
 
     async def _stop(self) -> None:
-        self._notifier.notify(STOPPING=1)
         with trio.move_on_after(STOP_WITHIN_S):
             async with trio.open_nursery() as nursery:
+                nursery.start_soon(partial(self._notifier.insist, STOPPING=1))
                 for pair in self._pairs:
                     nursery.start_soon(pair.stop)
         await trio.sleep(2 * STRAGGLE_S)  # for the watchers to be sent the record's last lines
@@ -126,16 +128,22 @@ class Supervisor:
             sites=names,
             socket=socket_path,
             url=url,
-            state_dir=str(self._state_dir),
+            state_dir=str(self._directory.path),
         )
         http.show_link(self._control.panel_link, self._logs)
-        self._notifier.notify(READY=1, STATUS=(said := status_line(self._control.status())))
-        for name in names if self._options.demo else ():
-            await self._control.command(f"@{name} train up", by="demo")
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(self._keep_manager_told)
+            for name in names if self._options.demo else ():
+                await self._control.command(f"@{name} train up", by="demo")
+
+    async def _keep_manager_told(self) -> None:
+        await self._notifier.insist(READY=1, STATUS=(said := status_line(self._control.status())))
         watchdog_s = self._notifier.watchdog_s
         while self._notifier.listening:
             if watchdog_s and self._control.healthy:
                 self._notifier.notify(WATCHDOG=1)
-            if (status := status_line(self._control.status())) != said:
-                self._notifier.notify(STATUS=(said := status))
+            if (status := status_line(self._control.status())) != said and self._notifier.notify(
+                STATUS=status
+            ):
+                said = status
             await trio.sleep(min(1.0, (watchdog_s or 4) / 4))

@@ -87,6 +87,16 @@ groups:
         annotations:
           summary: "{{ $labels.site }}: {{ $labels.device }} {{ $labels.kind }} was injected and not cleared"
 
+      - alert: CrossingOrderBreached
+        expr: increase(crossing_order_breaches_total[1h]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.site }}: the live audit found a breach of paragraph {{ $labels.clause }}"
+
+  # Each of these reads a week of samples. Any slower, and their alerts would go stale between evaluations.
+  - name: crossing-trends
+    interval: 3m
+    rules:
       # Each barrier is compared with its own past week, so no site's timings are named here.
       - alert: CrossingBarrierGettingSlower
         expr: |
@@ -115,12 +125,6 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.site }}: fewer than 95% of trains arrive within the Order's target"
-
-      - alert: CrossingOrderBreached
-        expr: increase(crossing_order_breaches_total[1h]) > 0
-        labels: {severity: critical}
-        annotations:
-          summary: "{{ $labels.site }}: the live audit found a breach of paragraph {{ $labels.clause }}"
 
   - name: crossing-daemon
     rules:
@@ -176,6 +180,13 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.site }}: lines are missing from the journal"
+
+      - alert: CrossingJournalNotSynced
+        expr: crossing_journal_unsynced_seconds > 2
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.site }}: a power cut would lose more than 2 s of the journal"
 
       - alert: CrossingLogDropping
         expr: increase(crossing_log_dropped_lines_total[15m]) > 0

@@ -1,13 +1,16 @@
 """The state directory: what survives a restart, and the journal."""
 
 import json
+import os
 import shutil
 import signal
+from pathlib import Path
 
 import pytest
 import trio
 
 from crossing.api import audit, load_site
+from crossing.daemon.storage.directory import StateDirectory
 from crossing.daemon.storage.disk import Disk
 from crossing.daemon.storage.journal import Journal
 from tests.support import Daemon, crossing, eventually
@@ -190,3 +193,26 @@ async def test_the_journal_rotates_within_its_cap_and_each_file_stands_alone(tmp
     kept = [line["line"] for lines in files for line in lines[1:]]
     assert kept == list(range(kept[0], 2000))
     assert len(kept) > 300
+
+
+def test_the_journal_is_synced_with_its_folder_and_says_how_much_is_at_risk(tmp_path, monkeypatch):
+    synced, real = [], os.fsync
+
+    def fsync(descriptor):
+        real(descriptor)
+        synced.append(Path(f"/proc/self/fd/{descriptor}").readlink())
+
+    async def a_line():
+        directory = StateDirectory(tmp_path, 32_000)
+        _, journal = directory.open("a", lambda how: [])
+        journal.add("{}\n")
+        assert journal.unsynced_s > 0
+        async with trio.open_nursery() as nursery:
+            nursery.start_soon(directory.tend)
+            await trio.to_thread.run_sync(eventually, lambda: not journal.unsynced_s)
+            nursery.cancel_scope.cancel()
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    trio.run(a_line)
+    assert synced == [tmp_path / "a/journal-000001.jsonl", tmp_path / "a"]
+    assert synced[0].read_text() == "{}\n"

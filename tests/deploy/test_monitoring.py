@@ -206,3 +206,32 @@ def test_prometheus_sees_a_fault_and_answers_every_query_of_the_dashboard(cut_of
         eventually(lambda: not query('ALERTS{alertname="CrossingMainsFailed"}'), "the alert to end")
         daemon.stop()
         eventually(lambda: query('ALERTS{alertname="CrossingDaemonDown"}'), "the daemon to be missed")
+
+
+def test_rules_that_read_days_of_samples_are_not_evaluated_at_every_scrape():
+    groups = RULES.split("\n  - name: ")
+    slow = [group for group in groups if re.search(r"\[\d+d\]", group)]
+    assert slow
+    assert all(re.search(r"(?m)^    interval: [2-4]m$", group) for group in slow)
+
+
+@needs("promtool")
+def test_the_dashboard_counts_one_event_as_one(tmp_path):
+    counts = [
+        target["expr"].replace("$site", "a").replace("$__range", "1h")
+        for panel in DASHBOARD["panels"]
+        for target in panel["targets"]
+        if "_total" in target["expr"]
+    ]
+    names = {re.search(r"\w+_total", count)[0] for count in counts}
+    assert "crossing_order_breaches_total" in names
+    case = {
+        "interval": "5s",
+        "input_series": [{"series": name + '{site="a"}', "values": "0x700 1x200"} for name in names],
+        "promql_expr_test": [
+            {"expr": f"sum({count})", "eval_time": "62m2s", "exp_samples": [{"labels": "{}", "value": 1}]}
+            for count in counts
+        ],
+    }
+    (tmp_path / "cases.yml").write_text(json.dumps({"tests": [case]}))
+    promtool("test", "rules", tmp_path / "cases.yml")

@@ -167,3 +167,14 @@ def test_lines_carry_their_priority_only_on_the_journals_own_stream(same_stream)
         os.kill(daemon.status()["pids"]["field"], signal.SIGKILL)
         prefixes.append(prefix_of("worker lost; restarting it"))
     assert prefixes == (["<6>", "<4>", "<3>"] if same_stream else ["", "", ""])
+
+
+def test_ready_is_not_lost_on_a_manager_whose_queue_is_full(monkeypatch):
+    with managing() as manager:
+        monkeypatch.setenv("NOTIFY_SOCKET", manager.env["NOTIFY_SOCKET"])
+        another_service = Notifier()
+        while another_service.notify(STATUS="busy"):
+            pass
+        with Daemon("yapton", env=manager.env) as daemon:
+            daemon.do("mode local")
+            assert manager.until("READY")[0] == {"STATUS": "busy"}

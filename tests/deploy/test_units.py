@@ -49,6 +49,7 @@ class Service(Daemon):
         self.env = dict(pair.split("=", 1) for pair in shlex.split(self._one("Environment")))
         self.env |= {key: values[-1] for key, values in settings(given).items()}
         self.env |= {"PATH": str(Path(sys.executable).parent), "STATE_DIRECTORY": str(self.state)}
+        self.env |= {"RUNTIME_DIRECTORY": str(self.runtime), "PYTHONPATH": str(ROOT)}
         # An installed copy is read-only, and already compiled.
         self.env |= {"PYTHONDONTWRITEBYTECODE": "1"}
         group = grp.getgrgid(os.getgid()).gr_name
@@ -101,7 +102,7 @@ def test_the_sysusers_file_makes_the_units_user_and_group(tmp_path):
 )
 def test_with_the_example_file_a_unit_starts_a_daemon_where_ctl_looks(unit, instance, site, monkeypatch):
     monkeypatch.delenv("CROSSING_SOCKET", raising=False)
-    example = (FOLDER / "example.env").read_text().replace(":9624", ":0")
+    example = (FOLDER / "example.env").read_text() + "OPTIONS=--listen 127.0.0.1:0\n"
     with Service(unit, instance, example) as service:
         assert str(service.socket).removeprefix(str(service.folder)) in sockets.sockets_to_try(instance)
         assert crossing("ctl", "--socket", service.socket, "--site", site, "mode", "local").returncode == 0
@@ -116,6 +117,15 @@ def test_the_environment_file_gives_site_files_and_flags():
         status = service.ask("status")
         assert (list(status["sites"]), status["speed"]) == (["chapel-lane", "mine"], 3)
         assert not service.url.endswith(":9624/")
+
+
+def test_an_instance_leaves_the_usual_port_to_the_plain_service_once_that_is_enabled():
+    service = Service(TEMPLATE, "lissue", (FOLDER / "example.env").read_text())
+    (wanted := service.folder / "etc/systemd/system/multi-user.target.wants").mkdir(parents=True)
+    (wanted / PLAIN).symlink_to(FOLDER / PLAIN)
+    with service:
+        assert not service.url.endswith(":9624/")
+        assert service.logged("the usual port is left to another service, so another is used")
 
 
 def allowed_calls():

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from crossing.daemon.admin.http import MOST_CONNECTIONS
+from crossing.daemon.admin.connections import MOST_CONNECTIONS
 from crossing.web.panel import kept_token
 from crossing.web.panel.routes import MOST_VIEWERS
 from tests.support import PATIENCE_S, Daemon, crossing, eventually

@@ -13,7 +13,7 @@ from actors.messages import Command
 from crossing.daemon.admin.server import Json, bad_input
 from crossing.daemon.clock import Clock
 from crossing.daemon.sites.live_site import Follower, LiveSite
-from crossing.daemon.storage.disk import Disk
+from crossing.daemon.storage.directory import StateDirectory
 from crossing.daemon.telemetry.logs import LogWriter
 from crossing.daemon.workers.pair import Pair
 from crossing.errors import InputError, quoted, suggest
@@ -28,10 +28,12 @@ STORED_WITHIN_S = 0.5
 
 
 class Control:
-    def __init__(self, pairs: Sequence[Pair], clock: Clock, disk: Disk, logs: LogWriter) -> None:
+    def __init__(
+        self, pairs: Sequence[Pair], clock: Clock, directory: StateDirectory, logs: LogWriter
+    ) -> None:
         self._pairs = {name: pair for pair in pairs for name in pair.sites}
         self.sites = {name: self._pairs[name].sites[name] for name in sorted(self._pairs)}
-        self._clock, self._disk, self._logs = clock, disk, logs
+        self._clock, self._directory, self._logs = clock, directory, logs
         self._every_device = from_names(
             name for live in self.sites.values() for name in devices(live.site).kinds
         )
@@ -54,7 +56,7 @@ class Control:
         status: dict[str, Any] = live.present.status(self._clock.now_s())
         status |= {"healthy": pair.answering, "journal_dropped": live.journal.dropped}
         status |= {"io": live.io.status()} if live.io else live.staffing
-        status["unstored"] = bool(live.store.failures and live.store.behind)
+        status["unstored"] = bool(live.store.failing)
         return (
             status | {"pids": {role: worker.pid for role, worker in pair.workers.items()}}
             if with_pids
@@ -142,5 +144,7 @@ class Control:
             await pair.settle()
             if live.store.behind:
                 # A mode or a fault that has been acknowledged should survive a crash the next moment.
-                await self._disk.caught_up(STORED_WITHIN_S)
+                await self._directory.stored(STORED_WITHIN_S)
+            if live.trouble:
+                return reply.as_json() | {"warning": live.trouble}
         return reply.as_json()

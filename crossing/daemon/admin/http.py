@@ -6,18 +6,17 @@ import socket
 import sys
 from pathlib import Path
 
+import hypercorn.trio
 import structlog
 import trio
-from hypercorn.app_wrappers import ASGIWrapper
 from hypercorn.config import Config
-from hypercorn.trio.tcp_server import TCPServer
-from hypercorn.trio.worker_context import WorkerContext
 from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
 from starlette.applications import Starlette
 from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Route
 
+from crossing.daemon.admin import connections
 from crossing.daemon.admin.control import Control
 from crossing.daemon.admin.server import Json
 from crossing.daemon.telemetry.logs import LogWriter
@@ -25,9 +24,6 @@ from crossing.daemon.telemetry.metrics import Metrics
 from crossing.web.panel import Access, Panel, kept_token
 
 log = structlog.get_logger()
-MOST_CONNECTIONS = 256
-SEND_BUFFER_BYTES = 64 * 1024
-SEND_WITHIN_S = 10.0
 
 
 class _Crossings:
@@ -87,56 +83,18 @@ async def serve(listening: socket.socket, control: Control, metrics: Metrics, pa
 
 
 async def serve_app(listening: socket.socket, app: Starlette) -> None:
-    """Hypercorn speaks HTTP, but we hold the connections.
-
-    Its own loop takes any number of them, and shields each send from cancellation, so that one client that
-    had stopped reading would keep the daemon from stopping.
-    """
-    config, context = Config(), WorkerContext(None)
+    connections.limit_sends(listening)
+    config = Config()
     config.errorlog = logging.getLogger("hypercorn")
     config.include_server_header = False
-    connections: set[_Connection] = set()
-
-    async def attend(stream: trio.SocketStream) -> None:
-        if len(connections) >= MOST_CONNECTIONS:
-            # Turning the newcomer away would let idle connections lock the scraper out.
-            connections.remove(idlest := min(connections, key=lambda each: each.sent_s))
-            idlest.socket.close()
-        connections.add(connection := _Connection(stream))
-        try:
-            async with trio.open_nursery() as nursery:
-                nursery.start_soon(connection.close_when_cancelled)
-                await TCPServer(ASGIWrapper(app), config, context, {}, connection)  # type: ignore[arg-type]
-                nursery.cancel_scope.cancel()
-        except Exception:
-            log.exception("an HTTP connection failed")
-        finally:
-            connections.discard(connection)
-
-    # Accepted sockets inherit this, which bounds what waits for a slow client.
-    listening.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
-    await trio.serve_listeners(attend, [trio.SocketListener(trio.socket.from_stdlib_socket(listening.dup()))])
-
-
-class _Connection:
-    """A stream that gives up on a client that has stopped reading."""
-
-    def __init__(self, stream: trio.SocketStream) -> None:
-        self._stream, self.socket = stream, stream.socket
-        self.receive_some, self.send_eof, self.aclose = stream.receive_some, stream.send_eof, stream.aclose
-        self.sent_s = trio.current_time()
-
-    async def send_all(self, data: bytes) -> None:
-        for start in range(0, len(data), SEND_BUFFER_BYTES):
-            with trio.move_on_after(SEND_WITHIN_S) as waiting:
-                await self._stream.send_all(data[start : start + SEND_BUFFER_BYTES])
-            if waiting.cancelled_caught:
-                self.socket.close()
-                raise trio.BrokenResourceError
-            self.sent_s = trio.current_time()
-
-    async def close_when_cancelled(self) -> None:
-        try:
-            await trio.sleep_forever()
-        finally:
-            self.socket.close()
+    config.graceful_timeout = 0
+    async with trio.open_nursery() as nursery:
+        nursery.start_soon(connections.keep_few, listening)
+        while True:
+            try:
+                config.bind = [f"fd://{os.dup(listening.fileno())}"]
+                await hypercorn.trio.serve(app, config)  # type: ignore[arg-type]
+            except Exception:
+                # It lets one connection's error end them all, and the crossing must not stop for that.
+                log.exception("an HTTP connection failed")
+                await trio.sleep(0.1)

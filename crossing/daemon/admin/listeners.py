@@ -105,6 +105,9 @@ def split_address(address: str, flag: str) -> tuple[str, int]:
 
 def tcp_listener(address: str | None) -> socket.socket:
     """With no address given, the usual port on loopback, or any free one if that is taken."""
+    if address is None and os.path.lexists(os.environ.get("CROSSING_LEAVE_USUAL_PORT_IF", "")):
+        log.warning("the usual port is left to another service, so another is used", usual=USUAL_ADDRESS)
+        address = "0"
     host, port = split_address(address or USUAL_ADDRESS, "--listen")
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)

@@ -1,7 +1,6 @@
 """One site as the supervisor knows it: its present state, its record, and what must outlive a worker."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import structlog
@@ -14,10 +13,8 @@ from crossing.audit import Auditor, Breach
 from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import SiteBrief
 from crossing.daemon.sites.meters import Meters
-from crossing.daemon.storage.disk import Disk
-from crossing.daemon.storage.journal import Journal
+from crossing.daemon.storage.directory import StateDirectory
 from crossing.daemon.storage.kept import Kept
-from crossing.daemon.storage.store import Store
 from crossing.modbus.health import LinkHealth
 from crossing.record.event import Event, to_json
 from crossing.record.recorder import Recorder, as_of
@@ -31,10 +28,9 @@ _OFF_THE_CONTACT_DEG = 0.5
 
 
 class LiveSite:
-    def __init__(self, site: Site, clock: Clock, folder: Path, journal_bytes: int, disk: Disk) -> None:
+    def __init__(self, site: Site, clock: Clock, directory: StateDirectory) -> None:
         self.site, self._clock = site, clock
-        self.store = Store(folder, disk)
-        self.journal = Journal(folder, journal_bytes, disk, self.opening)
+        self.store, self.journal = directory.open(site.name, self.opening)
         self.meters = Meters(site)
         self.followers: set[Follower] = set()
         # `present` hears each worker at once. The record waits until their lines can be put in order.
@@ -50,6 +46,13 @@ class LiveSite:
     def cut_off(self) -> bool:
         """Its remote I/O has been tried, and is not answering."""
         return self.io is not None and bool(self.io.cause)
+
+    @property
+    def trouble(self) -> str:
+        """What is wrong with the store, in a signaller's words."""
+        if not (cause := self.store.failing):
+            return ""
+        return f"the state cannot be stored ({cause}); mend the disk, or a restart will hold the road closed"
 
     def see(self, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
         self.present.note(t_s, device, state, detail)
@@ -111,6 +114,7 @@ class LiveSite:
         self._begun, self._recorded_s = True, t_s
         for event in self.opening("started"):
             self._publish(event)
+        self.journal.flush()
         self._save()
 
     def opening(self, how: str) -> list[Event]:
@@ -138,7 +142,6 @@ class LiveSite:
         if self._begun:
             self._audit(lambda: self._auditor.advance(t_s))
             self.journal.between_instants()
-            self.store.retry()
 
     def _publish(self, event: Event) -> None:
         line = to_json(event) + "\n"

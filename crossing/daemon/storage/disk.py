@@ -1,12 +1,14 @@
 """A thread that does the daemon's writing, so that a slow or full disk holds up nothing else."""
 
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
 import trio
 
 Job = Callable[[], None]
+STUCK_S = 5.0
 
 
 class Disk:
@@ -15,7 +17,13 @@ class Disk:
     def __init__(self) -> None:
         self._jobs: dict[Job, None] = {}
         self._changed = threading.Condition()
+        self._began_s: float | None = None
         threading.Thread(target=self._work, name="disk", daemon=True).start()
+
+    @property
+    def stuck(self) -> bool:
+        began_s = self._began_s
+        return began_s is not None and time.monotonic() - began_s > STUCK_S
 
     def do(self, job: Job) -> None:
         with self._changed:
@@ -41,4 +49,6 @@ class Disk:
             with self._changed:
                 self._changed.wait_for(lambda: self._jobs)
                 del self._jobs[job := next(iter(self._jobs))]
+            self._began_s = time.monotonic()
             job()
+            self._began_s = None

@@ -1,9 +1,11 @@
 """One site's event record on disk: numbered files, each of which begins with every device's state."""
 
 import json
+import os
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from math import isfinite
 from pathlib import Path
 
@@ -33,10 +35,21 @@ class Journal:
         self._pruned_for = 0
         self._failed_s: float | None = None
         self._unqueued = self._unwritten = 0
+        # The files with lines that a power cut could lose, and since when: not yet being synced, and being.
+        self._unsynced: set[int] = set()
+        self._unsynced_since_s: float | None = None
+        self._syncing_since_s: float | None = None
+        self._folder_synced_for = 0
 
     @property
     def dropped(self) -> int:
         return self._unqueued + self._unwritten
+
+    @property
+    def unsynced_s(self) -> float:
+        """The age of the oldest line that a power cut would lose."""
+        since_s = self._syncing_since_s or self._unsynced_since_s
+        return time.monotonic() - since_s if since_s else 0.0
 
     def add(self, line: str) -> None:
         if len(self._waiting) >= MOST_WAITING:
@@ -46,7 +59,17 @@ class Journal:
             return
         self._bytes += len(line)
         self._waiting.append((self._number, line))
-        self._disk.do(self._write)
+        self._unsynced_since_s = self._unsynced_since_s or time.monotonic()
+
+    def flush(self) -> None:
+        """Hand the lines so far to the system, after which the daemon's death cannot lose them."""
+        if self._waiting:
+            self._disk.do(self._write)
+
+    def sync(self) -> None:
+        """Have the lines so far put on the disk itself, after which a power cut cannot lose them."""
+        if self._unsynced_since_s:
+            self._disk.do(self._sync)
 
     def between_instants(self) -> None:
         """Start a new file, or try the disk again, where every device's state makes a whole picture."""
@@ -60,6 +83,7 @@ class Journal:
         elif self._bytes >= self._cap_bytes // FILES:
             self._number, self._bytes = self._number + 1, 0
             self._open("continued")
+        self.flush()
 
     def _open(self, how: str) -> None:
         for event in self._opening(how):
@@ -73,13 +97,33 @@ class Journal:
         for number, lines in batches.items():
             try:
                 self._prune(number)
-                with (self._folder / f"journal-{number:06}.jsonl").open("a", encoding="utf-8") as file:
+                with self._path(number).open("a", encoding="utf-8") as file:
                     file.write("".join(lines))
+                self._unsynced.add(number)
             except OSError as error:
                 if not self._unwritten:
                     log.error("cannot write the journal", folder=str(self._folder), error=error.strerror)
                 self._unwritten += len(lines)
                 self._failed_s = time.monotonic()
+
+    def _sync(self) -> None:
+        self._syncing_since_s = self._syncing_since_s or self._unsynced_since_s
+        self._unsynced_since_s = None
+        self._write()
+        try:
+            for number in sorted(self._unsynced):
+                _fsync(self._path(number))
+                if number != self._folder_synced_for:
+                    _fsync(self._folder)
+                    self._folder_synced_for = number
+                self._unsynced.remove(number)
+        except OSError:
+            # The lines stay counted as at risk, and the next sync tries again.
+            self._unsynced_since_s = self._syncing_since_s
+        self._syncing_since_s = None
+
+    def _path(self, number: int) -> Path:
+        return self._folder / f"journal-{number:06}.jsonl"
 
     def _prune(self, number: int) -> None:
         """Leave room under the cap for the new file to fill, and to run over by an instant's lines."""
@@ -91,6 +135,15 @@ class Journal:
             if room_bytes < 0 and older != number:
                 path.unlink()
         self._pruned_for = number
+
+
+def _fsync(path: Path) -> None:
+    with suppress(FileNotFoundError):  # pruned already
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _files(folder: Path) -> dict[int, Path]:

@@ -2,8 +2,11 @@
 
 import os
 import socket
-from contextlib import suppress
 from typing import Any
+
+import trio
+
+RETRY_S = 0.1
 
 
 class Notifier:
@@ -16,12 +19,22 @@ class Notifier:
         ours = period_us.isdecimal() and int(period_us) > 0 and pid in ("", str(os.getpid()))
         self.watchdog_s = int(period_us) / 1e6 if ours else None
 
-    def notify(self, **fields: object) -> None:
+    def notify(self, **fields: object) -> bool:
+        """Never waits. False if the manager did not take it, as when its queue is full."""
         if not self.listening:
-            return
+            return True
         said = "\n".join(f"{name}={' '.join(str(value).split())}" for name, value in fields.items())
-        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
-            sock.sendto(said.encode(errors="replace"), socket.MSG_DONTWAIT, self._address)
+        try:
+            with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
+                sock.sendto(said.encode(errors="replace"), socket.MSG_DONTWAIT, self._address)
+        except OSError:
+            return False
+        return True
+
+    async def insist(self, **fields: object) -> None:
+        """For what is said only once: tries until the manager takes it."""
+        while not self.notify(**fields):  # noqa: ASYNC110 (its socket may not even exist just now)
+            await trio.sleep(RETRY_S)
 
 
 def status_line(status: dict[str, Any]) -> str:

@@ -132,6 +132,12 @@ def _families(clock: Clock) -> list[Family]:
             _one(lambda s: s.journal.dropped),
         ),
         Family(
+            "journal_unsynced_seconds",
+            "The age of the oldest line that a power cut would lose.",
+            (),
+            _one(lambda s: s.journal.unsynced_s),
+        ),
+        Family(
             "state_write_failures_total", "Failures to store the state.", (), _one(lambda s: s.store.failures)
         ),
     ]

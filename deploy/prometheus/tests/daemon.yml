@@ -110,3 +110,14 @@ tests:
           - exp_labels: {severity: warning, instance: a}
             exp_annotations: {summary: "a: lines are missing from the log"}
       - {eval_time: 20m, alertname: CrossingLogDropping, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
+      - {series: 'crossing_journal_unsynced_seconds{site="a"}', values: 0.9 1.1 9 9 0}
+    alert_rule_test:
+      - {eval_time: 2m, alertname: CrossingJournalNotSynced, exp_alerts: []}
+      - eval_time: 3m
+        alertname: CrossingJournalNotSynced
+        exp_alerts:
+          - exp_labels: {severity: warning, site: a}
+            exp_annotations: {summary: "a: a power cut would lose more than 2 s of the journal"}

@@ -37,5 +37,5 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@touch $@
 
 $(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install -q -c constraints.txt -e '.[modbus,$*]'
+	$(BIN)/pip install -q -c constraints.txt -e '.[modbus,study,$*]'
 	@touch $@

@@ -1,4 +1,4 @@
-"""Finds the site files and example scenarios that come with the package."""
+"""Finds the site files and the examples that come with the package."""
 
 from pathlib import Path
 
@@ -15,6 +15,14 @@ def sites() -> dict[str, Path]:
 
 def scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted((CONFIGS / "scenarios").glob("*.scn"))}
+
+
+def timetables() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((CONFIGS / "timetables").glob("*.csv"))}
+
+
+def road_traffic() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((CONFIGS / "road-traffic").glob("*.csv"))}
 
 
 def find(name: str | Path, shipped: dict[str, Path], noun: str) -> Path:

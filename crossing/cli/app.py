@@ -16,6 +16,7 @@ COMMANDS = (
     "new",
     "audit",
     "report",
+    "study",
     "fuzz",
     "verify",
     "wiring",

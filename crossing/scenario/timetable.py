@@ -1,0 +1,90 @@
+"""Timetables: a day's trains in a table, each of which becomes a `train` command."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from attrs import frozen
+
+from actors.messages import Service
+from crossing import shipped
+from crossing.errors import InputError, quoted, suggest
+from crossing.scenario.language import parse_command
+from crossing.scenario.sheet import named_rows
+from crossing.site.devices import Devices
+
+MOST_PROBLEMS = 20
+_OPTIONS = ("class", "speed", "length", "dwell")
+_UNITS = {"speed": "mph", "length": "m", "dwell": "s"}
+_TIME = re.compile(
+    r"([0-9]{1,2})(?:[:.]?([0-5][0-9])(?::?([0-5][0-9](?:[.,][0-9]+)?))?)? ?(?:([ap])\.?m\.?)?"
+)
+
+
+@frozen
+class Row:
+    place: str
+    cells: Mapping[str, str]
+
+
+def read_timetable(name: str | Path) -> list[Row]:
+    """The shipped example by its name, or a file by its path. Raises InputError."""
+    path = name if name == "-" else shipped.find(name, shipped.timetables(), "timetable")
+    rows = [Row(*row) for row in named_rows(path, ("time", "approach"), _OPTIONS, _UNITS)]
+    if any(re.fullmatch(r"[0-9]{3,4}", row.cells.get("time", "")) for row in rows):
+        # A spreadsheet takes these for numbers, and saves 0005 as 5.
+        return [Row(row.place, {**row.cells, "time": _padded(row.cells.get("time", ""))}) for row in rows]
+    return rows
+
+
+def _padded(time: str) -> str:
+    return time.zfill(4) if time.isdigit() else time
+
+
+def trains_of(rows: Iterable[Row], here: Devices, whose: str = "") -> list[tuple[float, Service]]:
+    """Each train and its time of day, in order. Raises InputError, with a line for each bad row."""
+    trains, problems = [], []
+    for row in rows:
+        try:
+            trains.append(_train(row.cells, here, whose))
+        except InputError as error:
+            problems.append(f"{row.place}: {error}")
+            if len(problems) == MOST_PROBLEMS:
+                break
+    if problems:
+        raise InputError("\n".join(problems))
+    return sorted(trains, key=lambda train: train[0])
+
+
+def _train(cells: Mapping[str, str], here: Devices, whose: str) -> tuple[float, Service]:
+    for needed in ("time", "approach"):
+        if not cells.get(needed):
+            raise InputError(f"the {needed} is missing")
+    time_s, approach = time_of_day_s(cells["time"]), "-".join(cells["approach"].lower().split())
+    if approach not in (known := ("up", "down")):
+        raise InputError(f"unknown approach {quoted(cells['approach'])}{whose}; {suggest(approach, known)}")
+    # A cell is one word, whatever it holds, so that it can never add an option of its own.
+    options = (f"{name}={_word(name, cells[name])}" for name in _OPTIONS if name in cells)
+    service = parse_command(" ".join(("train", approach, "from=outer", *options)), here).service
+    assert service
+    return time_s, service
+
+
+def _word(name: str, cell: str) -> str:
+    word = re.sub(r"(?<=[0-9])\s+(?=[a-z]+$)", "", cell.lower())
+    if len(word.split()) > 1:
+        raise InputError(f"{quoted(cell)} is no {name}")
+    if re.fullmatch(r"[0-9]{1,3},[0-9]{3}[a-z]*", word):
+        return word.replace(",", "")
+    return word.replace(",", ".")
+
+
+def time_of_day_s(text: str) -> float:
+    """Seconds from midnight. A timetable may write the small hours of the next day as 24:10 or 25:30."""
+    match = _TIME.fullmatch(" ".join(text.lower().split()))
+    if match and (match[2] or match[4]):
+        hour, half = int(match[1]), match[4]
+        if (1 <= hour <= 12) if half else hour < 48:
+            hour = hour % 12 + 12 * (half == "p") if half else hour
+            return hour * 3600 + int(match[2] or 0) * 60 + float((match[3] or "0").replace(",", "."))
+    raise InputError(f"{quoted(text)} is not a time; write it like 08:05, 0805 or 8:05:30")

@@ -16,6 +16,10 @@ MOST_HELD_BYTES = 64 * 1024 * 1024
 MOST_ROWS = 1024 * 1024  # the format's own limit
 
 
+class Seconds(str):
+    """A cell that held a duration, such as 25:30, and not a plain number."""
+
+
 def is_workbook(path: str | Path) -> bool:
     try:
         if path == "-" or not Path(path).is_file():
@@ -68,7 +72,7 @@ def _rows(sheet: Any, name: str) -> Iterator[tuple[int, list[str]]]:
 
 def _text(value: object) -> str:
     if isinstance(value, timedelta):
-        value = value.total_seconds()
+        return Seconds(_text(value.total_seconds()))
     if isinstance(value, float):
         return f"{value:.15g}"  # as a spreadsheet shows it, without the last binary digits
     return "" if value is None else str(value).replace("\xa0", " ").strip()

@@ -9,7 +9,7 @@ import typer
 from crossing.cli import FAILED
 from crossing.cli.app import SiteArgument
 from crossing.cli.audit import MapOption, RecordArguments, RecordedAsOption, SlackOption
-from crossing.errors import InputError
+from crossing.cli.output import check_output, write_page
 
 
 def command(
@@ -40,29 +40,12 @@ def command(
 
     loaded = load_site(site)
     record = Record(loaded, records, mapping, recorded_as)
-    _check_output(output, [site, *record.files, *([mapping] if mapping else [])])
+    check_output(output, [site, *record.files, *([mapping] if mapping else [])])
     survey = Survey(loaded, record, slack)
     page = render(survey, [Path(source_name(file)).name for file in record.files], record.notes)
-    try:
-        output.write_text(page, encoding="utf-8", errors="replace")
-    except OSError as error:
-        raise InputError(f"{output}: cannot write it: {error.strerror}") from None
+    write_page(output, page)
     for note in record.notes:
         print(f"note: {note}", file=sys.stderr)
     print(f"Wrote {output}. {headline(survey.verdict)}")
     if survey.verdict.breach_count:
         raise typer.Exit(FAILED)
-
-
-def _check_output(output: Path, inputs: list[str | Path]) -> None:
-    """Refuse before a long record is read, and never write over evidence."""
-    try:
-        if not output.parent.is_dir():
-            raise InputError(f"{output}: cannot write it: there is no folder {output.parent}")
-        is_input = any(Path(path).exists() and output.samefile(path) for path in inputs if output.exists())
-    except OSError as error:
-        raise InputError(f"{output}: cannot write it: {error.strerror}") from None
-    if is_input or (output.suffix.lower() in (".jsonl", ".csv", ".toml") and output.exists()):
-        raise InputError(
-            f"{output}: the page would be written over a record or its settings; name another file"
-        )

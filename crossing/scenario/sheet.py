@@ -1,16 +1,16 @@
 """A small table with named columns, such as a timetable, as people save it."""
 
-import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
+from itertools import count
 from pathlib import Path
 
 from crossing.errors import InputError, quoted
-from crossing.text import read_text, source_name
+from crossing.record.tables import LOST, tables_in, too_wide
+from crossing.text import source_name
 
 MOST_ROWS = 10_000
-_MOST_ROWS_ABOVE_HEADINGS = 10
 
 
 def named_rows(
@@ -20,27 +20,21 @@ def named_rows(
 
     Other columns are the author's own, and are passed over unless they look like a slip for one of ours.
     """
-    rows = _rows(path)
-    for above, (place, cells) in enumerate(rows):
-        if {_heading(cell)[0] for cell in cells} >= set(needed):
-            columns = _columns(place, cells, (*needed, *optional), units)
-            break
-        if above == _MOST_ROWS_ABOVE_HEADINGS:
-            raise _no_headings(path, needed)
-    else:
-        raise _no_headings(path, needed)
-    headings = cells
-    for count, (place, cells) in enumerate(rows):
-        if count == MOST_ROWS:
-            raise InputError(f"{place}: the table passes the limit of {MOST_ROWS:,} rows")
-        if any(cells[len(headings) :]):
-            raise InputError(f"{place}: this row has more cells than there are headings")
-        if cells != headings:
+    headed, counts = False, count(1)
+    for table in tables_in(path, lambda cells: {_heading(cell)[0] for cell in cells} >= set(needed)):
+        if not table.header:
+            continue
+        headed, (number, headings) = True, table.header
+        columns = _columns(f"{table.name}:{number}", headings, (*needed, *optional), units)
+        for number, cells in table.rows:
+            place = f"{table.name}:{number}"
+            if next(counts) > MOST_ROWS:
+                raise InputError(f"{place}: the table passes the limit of {MOST_ROWS:,} rows")
+            if problem := "rows are lost under NULs" if cells is LOST else too_wide(cells, len(headings)):
+                raise InputError(f"{place}: {problem}")
             yield place, {name: cells[at] for name, at in columns.items() if any(cells[at : at + 1])}
-
-
-def _no_headings(path: str | Path, needed: Sequence[str]) -> InputError:
-    return InputError(f"{source_name(path)}:1: the first row must name the columns: {', '.join(needed)}")
+    if not headed:
+        raise InputError(f"{source_name(path)}:1: no row names the columns {', '.join(map(quoted, needed))}")
 
 
 def _heading(cell: str) -> tuple[str, str]:
@@ -65,11 +59,3 @@ def _columns(place: str, cells: list[str], known: Sequence[str], units: Mapping[
         else:
             columns[name] = at
     return columns
-
-
-def _rows(path: str | Path) -> Iterator[tuple[str, list[str]]]:
-    text = read_text(path, 1 << 20)
-    reader = csv.reader(text.split("\n"), delimiter=max(",;\t", key=text.count))
-    for cells in reader:
-        if any(cells := [cell.strip() for cell in cells]):
-            yield f"{source_name(path)}:{reader.line_num}", cells

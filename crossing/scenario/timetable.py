@@ -9,11 +9,14 @@ from attrs import frozen
 from actors.messages import Service
 from crossing import shipped
 from crossing.errors import InputError, quoted, suggest
+from crossing.record.workbook import Seconds
 from crossing.scenario.language import parse_command
 from crossing.scenario.sheet import named_rows
 from crossing.site.devices import Devices
 
 MOST_PROBLEMS = 20
+DAY_S = 86400
+_WORKBOOKS_NEXT_DAY = "1900-01-01 "  # what a workbook makes of 24:10
 _OPTIONS = ("class", "speed", "length", "dwell")
 _UNITS = {"speed": "mph", "length": "m", "dwell": "s"}
 _TIME = re.compile(
@@ -38,7 +41,7 @@ def read_timetable(name: str | Path) -> list[Row]:
 
 
 def _padded(time: str) -> str:
-    return time.zfill(4) if time.isdigit() else time
+    return time.zfill(4) if time.isdigit() and not isinstance(time, Seconds) else time
 
 
 def trains_of(rows: Iterable[Row], here: Devices, whose: str = "") -> list[tuple[float, Service]]:
@@ -72,6 +75,8 @@ def _train(cells: Mapping[str, str], here: Devices, whose: str) -> tuple[float, 
 
 def _word(name: str, cell: str) -> str:
     word = re.sub(r"(?<=[0-9])\s+(?=[a-z]+$)", "", cell.lower())
+    if name == "dwell" and re.fullmatch(r"[0-9]{1,2}:[0-5][0-9]:[0-5][0-9]", word):
+        return f"{time_of_day_s(word):g}"
     if len(word.split()) > 1:
         raise InputError(f"{quoted(cell)} is no {name}")
     if re.fullmatch(r"[0-9]{1,3},[0-9]{3}[a-z]*", word):
@@ -81,6 +86,10 @@ def _word(name: str, cell: str) -> str:
 
 def time_of_day_s(text: str) -> float:
     """Seconds from midnight. A timetable may write the small hours of the next day as 24:10 or 25:30."""
+    if isinstance(text, Seconds) and 0 <= float(text) < 2 * DAY_S:
+        return float(text)
+    if text.startswith(_WORKBOOKS_NEXT_DAY):
+        return DAY_S + time_of_day_s(text.removeprefix(_WORKBOOKS_NEXT_DAY)[:8])
     match = _TIME.fullmatch(" ".join(text.lower().split()))
     if match and (match[2] or match[4]):
         hour, half = int(match[1]), match[4]

@@ -81,6 +81,8 @@ class Comparison:
                 )
             if any(outcome.overflowed for outcome in outcomes):
                 yield f"{name}'s queue ran off the end of the road; the rest is counted as standing cars"
+            if unmatched := max(run.unmatched for run in result.runs):
+                yield f"{unmatched:,} vehicles are left out at {name}: they cross only in the run with trains"
             if not isinstance(plan.traffic, Demand) and not result.span("vehicles")[1]:
                 yield f"no vehicle of the route files went over {name} in these hours"
 
@@ -105,9 +107,9 @@ def compare(plan: Plan, folder: Path, progress: Callable[[float], None] = lambda
     trains = plan.trains_in_period
     tasks = [Task(sites[index], trains, plan.road, vehicles[seed], plan.period, seed) for index, seed in keys]
     outcomes = dict(zip(keys, run_all(tasks, progress), strict=True))
-    anyway_s = {seed: it.time_lost_s for (index, seed), it in outcomes.items() if sites[index] is None}
+    open_road_s = {seed: it.journeys_s for (index, seed), it in outcomes.items() if sites[index] is None}
     results = [
-        Result(site, [measure(seed, outcomes[index, seed], anyway_s.get(seed, {})) for seed in plan.seeds])
+        Result(site, [measure(seed, outcomes[index, seed], open_road_s.get(seed)) for seed in plan.seeds])
         for index, site in enumerate(plan.sites)
     ]
     return Comparison(plan, results)
@@ -116,6 +118,6 @@ def compare(plan: Plan, folder: Path, progress: Callable[[float], None] = lambda
 def vehicles_for(plan: Plan, seed: int, folder: Path) -> Vehicles:
     if isinstance(plan.traffic, Demand):
         write_routes(routes := folder / f"{seed}.rou.xml", plan.road, plan.traffic, plan.period, seed)
-        return Vehicles((routes,), 0, lead_in_s(plan.road), all_cross=True)
+        return Vehicles((routes,), 0, lead_in_s(plan.road), generated=True)
     files = tuple(sumo.named_for_sumo(file, folder) for file in plan.traffic)
-    return Vehicles(files, plan.period.start_s, plan.period.start_s, all_cross=False)
+    return Vehicles(files, plan.period.start_s, plan.period.start_s, generated=False)

@@ -17,6 +17,8 @@ STEP_S = 0.5
 # One kind of car, with no dawdling and no spread of speeds, so that on an open road it loses no time.
 CAR_M, GAP_M, REACTION_S, ACCELERATION_M_S2 = 5.0, 2.5, 1.4, 2.6
 SPACING_M = CAR_M + GAP_M
+# Where only the crossing can delay anyone, this car goes first and shows how long a journey should take.
+SCOUT, _SCOUT_AHEAD_S = "scout", 30
 _CAR = (
     f'length="{CAR_M}" minGap="{GAP_M}" tau="{REACTION_S}" accel="{ACCELERATION_M_S2}" sigma="0" speedDev="0"'
 )
@@ -34,7 +36,7 @@ class Demand:
 
 def lead_in_s(road: Road) -> int:
     """How long before the study starts the first vehicles set out, to be at the crossing when it does."""
-    return math.ceil(max(stream.drive_s for stream in road.streams))
+    return math.ceil(max(stream.drive_s for stream in road.streams)) + _SCOUT_AHEAD_S
 
 
 def write_routes(path: Path, road: Road, demand: Demand, period: Period, seed: int) -> None:
@@ -51,6 +53,8 @@ def write_routes(path: Path, road: Road, demand: Demand, period: Period, seed: i
             for side, stream in enumerate(road.streams)
         ),
     ]
+    if not road.has_other_delays:
+        lines.append(_vehicle(SCOUT, "careful", 0, 0))
     flows = [
         _flow(road, side, [hour[side] for hour in hours], demand, seed) for side in range(len(road.streams))
     ]
@@ -69,11 +73,14 @@ def _flow(
     for number, due_s in enumerate(arrivals(per_hour, times)):
         leaves_s = max(on_step(due_s + early_s), leaves_s + headway_s)
         kind = "careless" if drivers.random() < demand.careless_share else "careful"
-        yield (
-            leaves_s,
-            f'<vehicle id="{side}.{number}" type="{kind}" route="{side}" depart="{leaves_s}" '
-            'departSpeed="desired" departLane="best"/>',
-        )
+        yield leaves_s, _vehicle(f"{side}.{number}", kind, side, leaves_s)
+
+
+def _vehicle(name: str, kind: str, side: int, leaves_s: float) -> str:
+    return (
+        f'<vehicle id="{name}" type="{kind}" route="{side}" depart="{leaves_s}" '
+        'departSpeed="desired" departLane="best"/>'
+    )
 
 
 def on_step(seconds: float) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 from attrs import frozen
 
 from crossing.site import Site
+from crossing.study.demand import SCOUT
 from crossing.study.period import HOUR_S, Period
 from crossing.study.run import Outcome
 
@@ -37,11 +38,17 @@ class Run:
     outcome: Outcome
     figures: Mapping[str, float]
     closed_s_by_hour: Sequence[float]
+    unmatched: int = 0  # vehicles with no journey on the open road to compare theirs with
 
 
-def measure(seed: int, outcome: Outcome, lost_anyway_s: Mapping[str, float]) -> Run:
-    """`lost_anyway_s` is what each vehicle loses when the crossing never closes."""
-    delays_s = sorted(lost_s - lost_anyway_s.get(name, 0.0) for name, lost_s in outcome.time_lost_s.items())
+def measure(seed: int, outcome: Outcome, open_road_s: Mapping[str, float] | None) -> Run:
+    """`open_road_s` has each vehicle's journey if the crossing never closes. By default, the scout's."""
+    journeys_s = dict(outcome.journeys_s)
+    if open_road_s is None:
+        open_road_s = dict.fromkeys(outcome.journeys_s, journeys_s.pop(SCOUT))
+    delays_s = sorted(
+        took_s - open_road_s[name] for name, took_s in journeys_s.items() if name in open_road_s
+    )
     closures_s = [end_s - start_s for start_s, end_s in outcome.closures]
     by_hour, trains_s = closed_s_by_hour(outcome.closures), outcome.train_delays_s
     figures = {
@@ -61,7 +68,8 @@ def measure(seed: int, outcome: Outcome, lost_anyway_s: Mapping[str, float]) -> 
         "breaches": outcome.breach_count,
         "dangers": outcome.danger_count,
     }
-    return Run(seed, outcome, {name: round(value, 2) for name, value in figures.items()}, by_hour)
+    rounded = {name: round(value, 2) for name, value in figures.items()}
+    return Run(seed, outcome, rounded, by_hour, len(journeys_s) - len(delays_s))
 
 
 def closed_s_by_hour(closures: Sequence[tuple[float, float]]) -> list[float]:

@@ -26,7 +26,7 @@ def read_demand(text: str, period: Period) -> Demand:
 
 
 def _count(text: str, what: str, sides: int) -> float:
-    plain = re.sub(r"^([0-9])[, ](?=[0-9]{3}\b)", r"\1", text.strip()).replace(",", ".")
+    plain = re.sub(r"^([0-9])[, ](?=[0-9]{3}\b)", r"\1", text.strip().lower()).replace(",", ".")
     return number(plain, what, 0, sides * MOST_FROM_A_SIDE)
 
 

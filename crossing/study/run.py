@@ -13,7 +13,7 @@ from crossing.study.demand import STEP_S, on_step
 from crossing.study.period import HOUR_S, Period
 from crossing.study.railway import Railway, Way
 from crossing.study.road import Road
-from crossing.study.traffic import QUEUEING_M_S, STANDING_M_S, Traffic, Vehicles, running, time_lost_s
+from crossing.study.traffic import QUEUEING_M_S, STANDING_M_S, Traffic, Vehicles, journeys_s, running
 
 TRACE_S = 5  # the queue is kept as its greatest length in each such span
 OVERTIME_S = 2 * HOUR_S
@@ -34,7 +34,7 @@ class Task:
 
 @define
 class Outcome:
-    time_lost_s: dict[str, float] = field(factory=dict)
+    journeys_s: dict[str, float] = field(factory=dict)
     closures: list[tuple[float, float]] = field(factory=list)
     train_delays_s: list[float] = field(factory=list)
     queue_m: list[float] = field(factory=list)  # by TRACE_S, on whichever side it was longest
@@ -55,8 +55,8 @@ def run(task: Task, progress: Callable[[float], None] = lambda share: None) -> O
         with running(task.road, task.vehicles, task.seed, Path(folder)) as traffic:
             traffic.run_to(0)
             _run_out(task, traffic, railway, outcome, progress)
-            outcome.overflowed = traffic.overflowed
-        outcome.time_lost_s = time_lost_s(task.road, task.vehicles, Path(folder))
+            outcome.overflowed, ended_s = traffic.overflowed, traffic.own_clock_s
+        outcome.journeys_s = journeys_s(task.road, Path(folder), ended_s)
     if railway:
         railway.stop()
         outcome.closures, outcome.train_delays_s = railway.closures, railway.train_delays_s
@@ -73,7 +73,7 @@ def _run_out(
     """Through the period, and on until the last train and the last vehicle have gone."""
     length_s = task.period.length_s
     for start_s in range(0, length_s + OVERTIME_S, TRACE_S):
-        if start_s == length_s and not task.vehicles.all_cross:
+        if start_s == length_s and not task.vehicles.generated:
             traffic.send_no_more()
         if start_s >= length_s and traffic.empty and (not railway or railway.finished):
             outcome.cleared = True

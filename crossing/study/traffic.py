@@ -29,7 +29,7 @@ class Vehicles:
     files: tuple[Path, ...]
     begins_s: float
     zero_s: float
-    all_cross: bool
+    generated: bool
 
 
 def options(road: Road, vehicles: Vehicles, seed: int) -> list[str]:
@@ -138,6 +138,10 @@ class Traffic:
         self.overflowed = True
         return stream.length_m + waiting * SPACING_M / len(stream.lanes[-1])
 
+    @property
+    def own_clock_s(self) -> float:
+        return float(self._sumo.simulation.getTime())
+
     def send_no_more(self) -> None:
         self._sumo.simulation.setScale(0)
 
@@ -148,13 +152,11 @@ class Traffic:
 
 @contextmanager
 def running(road: Road, vehicles: Vehicles, seed: int, folder: Path) -> Iterator[Traffic]:
-    """Afterwards the folder holds what `time_lost_s` reads. Raises InputError if SUMO refuses its files."""
+    """Afterwards the folder holds what `journeys_s` reads. Raises InputError if SUMO refuses its files."""
     libsumo = sumo.library("libsumo")
-    outputs = ["--tripinfo-output", str(folder / "trips.xml"), "--tripinfo-output.write-undeparted"]
-    outputs.append("--tripinfo-output.write-unfinished")
-    if not vehicles.all_cross:
-        outputs += ["--vehroute-output", str(folder / "routes.xml"), "--vehroute-output.last-route"]
-        outputs.append("--vehroute-output.write-unfinished")
+    # SUMO's trip information would do too, but it is gathered at every step and costs a tenth more time.
+    outputs = ["--vehroute-output", str(folder / "journeys.xml")]
+    outputs += [f"--vehroute-output.{it}" for it in ("last-route", "intended-depart", "write-unfinished")]
     try:
         libsumo.simulation.start(["sumo", *options(road, vehicles, seed), *outputs])
         yield Traffic(libsumo, road, vehicles)
@@ -165,21 +167,18 @@ def running(road: Road, vehicles: Vehicles, seed: int, folder: Path) -> Iterator
         libsumo.simulation.close()
 
 
-def time_lost_s(road: Road, vehicles: Vehicles, folder: Path) -> dict[str, float]:
-    """For each vehicle that goes over the crossing: its wait to enter the road, and what it lost on it."""
-    lost_s = {
-        trip.attrib["id"]: float(trip.attrib["timeLoss"]) + float(trip.attrib["departDelay"])
-        for trip in _elements(folder / "trips.xml", "tripinfo")
-    }
-    if vehicles.all_cross:
-        return lost_s
+def journeys_s(road: Road, folder: Path, ended_s: float) -> dict[str, float]:
+    """For each vehicle that goes over the crossing: from when it meant to set out until it arrived.
+
+    `ended_s` is on SUMO's clock, for those that never did.
+    """
     entries = {stream.entry for stream in road.streams}
-    crossed = {
-        vehicle.attrib["id"]
-        for vehicle in _elements(folder / "routes.xml", "vehicle")
-        if any(entries.intersection(route.attrib["edges"].split()[:-1]) for route in vehicle.iter("route"))
+    return {
+        it.attrib["id"]: float(it.get("arrival", ended_s)) - float(it.attrib["depart"])
+        for it in _elements(folder / "journeys.xml", "vehicle")
+        if any(entries.intersection(route.attrib["edges"].split()[:-1]) for route in it.iter("route"))
+        if it.attrib["depart"][0].isdigit()  # one that waits for a passenger has no time
     }
-    return {name: seconds for name, seconds in lost_s.items() if name in crossed}
 
 
 def _elements(path: Path, tag: str) -> Iterator[Element]:

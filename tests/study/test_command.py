@@ -10,7 +10,7 @@ import pytest
 from crossing import shipped
 from crossing.errors import InputError
 from crossing.study.demand import arrivals
-from crossing.study.figures import closed_s_by_hour
+from crossing.study.figures import Result, Run, closed_s_by_hour
 from crossing.study.period import Period, covering, read_period
 from crossing.study.profile import read_demand
 from tests.support import crossing
@@ -41,6 +41,17 @@ def test_an_hour_of_the_worked_example(sumo, tmp_path):
     table = crossing("study", mine, *EXAMPLE, "--vehicles", "town", "--seed", 1).stdout
     (line,) = (line for line in table.splitlines() if line.startswith("Longest queue"))
     assert line.split()[-1] == f"{full['runs'][1]['longest_queue_m']:.0f}"
+
+
+def test_several_seeds_are_shown_as_a_mean_and_a_range():
+    counts = Result(
+        None, [Run(0, None, {"closures": n, "vehicles": 1000 * n, "closed_s": 90}, []) for n in (1, 2)]
+    )
+    assert [counts.shown(it) for it in ("closures", "vehicles", "closed_s")] == [
+        ("1.5", "1 to 2"),
+        ("1,500", "1,000 to 2,000"),
+        ("1.5", ""),
+    ]
 
 
 def test_without_the_extra_it_says_how_to_install_it_and_nothing_else_needs_it():

@@ -8,8 +8,11 @@ from crossing import shipped
 from crossing.errors import InputError
 from crossing.site import load_site
 from crossing.study import road
+from crossing.study.demand import Demand, write_routes
+from crossing.study.period import Period
 from crossing.study.railway import Way, way_over
 from crossing.study.sumo import program
+from crossing.study.traffic import Vehicles, running
 
 EVERY_FIVE_MINUTES = [f"08:{minute:02}:{minute:02} up" for minute in range(1, 55, 5)]
 
@@ -31,7 +34,8 @@ def test_every_site_stops_the_traffic_for_a_train_and_lets_it_go_again(study, si
     assert comparison.sound
     assert (found["trains"], found["closures"], found["dangers"], found["stood_on_crossing"]) == (2, 2, 0, 0)
     # A car comes every 30 s, so the first to be stopped waits for all but that much of a closure.
-    waited_s = max(comparison.results[0].runs[0].outcome.time_lost_s.values())
+    journeys_s = comparison.results[0].runs[0].outcome.journeys_s.values()
+    waited_s = max(journeys_s) - min(journeys_s)
     assert found["longest_closure_s"] - 30 < waited_s < found["longest_closure_s"] + 10
 
 
@@ -73,6 +77,19 @@ def test_the_detector_the_signaller_or_the_driver_holds_a_train_for_a_car(study,
 def test_nothing_holds_a_train_at_a_half_barrier_crossing(study, blocked):
     found = figures(study("lissue", EVERY_FIVE_MINUTES, 250, on=blocked, careless_share=1))
     assert found["longest_train_delay_s"] == 0
+
+
+def test_full_barriers_shut_a_car_in_until_they_rise(blocked, tmp_path):
+    write_routes(routes := tmp_path / "rou.xml", blocked, Demand({8: (600, 0)}, "", True, 1), Period(8, 1), 0)
+    with running(blocked, Vehicles((routes,), 0, 0, True), 0, tmp_path) as traffic:
+        traffic.run_to(230)  # the junction shows red, and then green from 240 s to 260 s
+        traffic.show(0, stop=True)
+        traffic.bar_the_way_out(True)
+        traffic.run_to(250)
+        assert set(traffic.on_crossing().values()) == {0}
+        traffic.bar_the_way_out(False)
+        traffic.run_to(259)
+        assert not traffic.on_crossing()
 
 
 def test_a_railway_that_never_clears_is_not_passed(study):

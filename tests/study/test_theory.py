@@ -38,7 +38,7 @@ def test_delay_and_queue_agree_with_the_deterministic_queue(study, site, length_
 
 
 def test_with_no_trains_nobody_is_delayed(study):
-    """On the straight road nothing is subtracted, so this is all the time that SUMO's drivers lost."""
+    """Every journey takes as long as that of a car which has the road to itself."""
     (run,) = study("chapel-lane", [], 900, 100).results[0].runs
     assert run.figures["vehicles"] == pytest.approx(1000, rel=0.1)
     assert {name for name, value in run.figures.items() if value} == {"vehicles"}

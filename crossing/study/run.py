@@ -1,6 +1,7 @@
 """One run: a site and SUMO side by side on one clock, each told what the other has done."""
 
 from collections.abc import Callable, Sequence
+from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -17,7 +18,7 @@ from crossing.study.traffic import QUEUEING_M_S, STANDING_M_S, Traffic, Vehicles
 
 TRACE_S = 5  # the queue is kept as its greatest length in each such span
 OVERTIME_S = 2 * HOUR_S
-_REPORT_S = 300
+_STAGE_S = 300
 
 
 @frozen
@@ -72,19 +73,27 @@ def _run_out(
 ) -> None:
     """Through the period, and on until the last train and the last vehicle have gone."""
     length_s = task.period.length_s
-    for start_s in range(0, length_s + OVERTIME_S, TRACE_S):
-        if start_s == length_s and not task.vehicles.generated:
+    for now_s in range(0, length_s + OVERTIME_S, _STAGE_S):
+        if now_s == length_s and not task.vehicles.generated:
             traffic.send_no_more()
-        if start_s >= length_s and traffic.empty and (not railway or railway.finished):
+        if now_s >= length_s and traffic.empty and (not railway or railway.finished):
             outcome.cleared = True
             return
-        if start_s % _REPORT_S == 0:
-            progress(min(start_s / length_s, 1.0))
+        progress(min(now_s / length_s, 1.0))
         if railway:
-            outcome.queue_m.append(_run_span(start_s, traffic, railway, outcome))
+            _run_stage(now_s, traffic, railway, outcome)
         else:
-            traffic.run_to(start_s + TRACE_S)
-            traffic.measure_queues()  # which refuses a queue that grows without end
+            traffic.run_to(now_s + _STAGE_S)
+        traffic.refuse_endless_queues()
+
+
+def _run_stage(start_s: int, traffic: Traffic, railway: Railway, outcome: Outcome) -> None:
+    quiet_until_s = 0.0
+    for span_s in range(start_s, start_s + _STAGE_S, TRACE_S):
+        if span_s >= quiet_until_s and _stride_s(traffic, railway) == inf:
+            quiet_until_s = railway.run_to_a_change(start_s + _STAGE_S)
+        quiet = span_s + TRACE_S < quiet_until_s
+        outcome.queue_m.append(0.0 if quiet else _run_span(span_s, traffic, railway, outcome))
 
 
 def _run_span(start_s: int, traffic: Traffic, railway: Railway, outcome: Outcome) -> float:
@@ -108,7 +117,7 @@ def _stride_s(traffic: Traffic, railway: Railway) -> float:
     if railway.obstructed or traffic.just_stopped or (railway.way is not Way.OPEN and traffic.is_on_crossing):
         return STEP_S
     if railway.way is Way.OPEN:
-        return 1.0 if traffic.can_block_back or any(traffic.queues_m) else TRACE_S
+        return 1.0 if traffic.can_block_back or any(traffic.queues_m) else inf
     return TRACE_S  # nobody can enter, and the queue only grows
 
 

@@ -130,13 +130,16 @@ class Traffic:
         """Vehicles that find no room to enter the road are in its queue too."""
         if not (waiting := len(self._sumo.edge.getPendingVehicles(stream.route[0]))):
             return 0.0
-        if waiting > MOST_WAITING:
-            raise InputError(
-                f"the road cannot carry this traffic: the queue on {stream.name} passed the limit of "
-                f"{MOST_WAITING:,} vehicles. Try fewer vehicles or trains, or fewer --hours"
-            )
         self.overflowed = True
         return stream.length_m + waiting * SPACING_M / len(stream.lanes[-1])
+
+    def refuse_endless_queues(self) -> None:
+        """SUMO tries every waiting vehicle at every step, so its time would grow with their square."""
+        if len(self._sumo.simulation.getPendingVehicles()) > MOST_WAITING:
+            raise InputError(
+                f"the road cannot carry this traffic: more than {MOST_WAITING:,} vehicles are waiting for "
+                "room on it. Try fewer vehicles or trains, or fewer --hours"
+            )
 
     @property
     def own_clock_s(self) -> float:

@@ -92,6 +92,12 @@ def test_full_barriers_shut_a_car_in_until_they_rise(blocked, tmp_path):
         assert not traffic.on_crossing()
 
 
+def test_traffic_that_the_road_cannot_carry_is_refused(study, blocked, monkeypatch):
+    monkeypatch.setattr("crossing.study.traffic.MOST_WAITING", 10)
+    with pytest.raises(InputError, match="cannot carry this traffic"):
+        study("lissue", [], 1800, on=blocked)
+
+
 def test_a_railway_that_never_clears_is_not_passed(study):
     comparison = study("lissue", ["08:50 up speed=0.5 length=5000"], 5)
     assert not comparison.sound

@@ -6,9 +6,16 @@ from typing import Any
 # Always `t`, `site`, `device` and `state`; the rest depends on the device. See docs/record.md.
 Event = dict[str, Any]
 
+OTHER_LINES = ("command", "fault", "daemon", "worker")  # those of no device
+
 to_json = json.JSONEncoder(check_circular=False, allow_nan=False).encode
 
 
 def doubted(event: Event) -> bool:
     """With remote I/O: the device is silent or contradicts itself, so its state is only taken to be this."""
     return event.get("contacts") in ("silent", "contradictory")
+
+
+def resumed(t: float) -> Event:
+    """The line that marks a gap."""
+    return {"t": t, "device": "daemon", "state": "resumed"}

@@ -4,10 +4,21 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from crossing import shipped
 from crossing.errors import InputError
+from crossing.record.source import Notes
 
 _JOURNAL = re.compile(r"journal-(\d{1,12})\.jsonl(\.gz)?")
-_RECORDS = (".jsonl", ".jsonl.gz", ".csv", ".csv.gz")
+_RECORDS = (".jsonl", ".jsonl.gz", ".csv", ".csv.gz", ".tsv", ".tsv.gz", ".xlsx")
+_LOOSELY = (".txt", ".txt.gz", ".log", ".log.gz")  # taken from a folder only if it has none of those
+_EXAMPLES = ("example-log.csv", "example-map.toml", "example-historian.csv")
+
+
+def or_example(path: str | Path, notes: Notes) -> str | Path:
+    if path not in _EXAMPLES or Path(path).exists():
+        return path
+    notes.add(f"{path} is the shipped example, in {shipped.CONFIGS / 'logs'}")
+    return shipped.CONFIGS / "logs" / path
 
 
 def journal_number(path: str | Path) -> int | None:
@@ -34,9 +45,12 @@ def record_files(given: Iterable[str | Path], site: str) -> list[str | Path]:
 
 def _in_folder(folder: Path, site: str) -> list[Path]:
     inside = folder / site if (folder / site).is_dir() else folder
-    files = sorted(path for path in inside.iterdir() if path.name.lower().endswith(_RECORDS))
+    # Excel keeps a lock file beside an open workbook, and macOS its own beside any file.
+    every = sorted(path for path in inside.iterdir() if not path.name.startswith(("~$", "._")))
+    files = [path for path in every if path.name.lower().endswith(_RECORDS)]
+    files = files or [path for path in every if path.name.lower().endswith(_LOOSELY)]
     if not files:
-        raise InputError(f"{folder}: it holds no .jsonl or .csv file, and no journal of {site}")
+        raise InputError(f"{folder}: it holds no .jsonl, .csv or .xlsx file, and no journal of {site}")
     return [path for path in files if journal_number(path) is not None] or files
 
 

@@ -17,6 +17,7 @@ LONGEST_LINE = 1024 * 1024
 # A disk that lost power leaves NULs where lines were. However many there are, a line shows them as this.
 NULS = "\0\0\0\0"
 Lines = Iterator[tuple[int, str]]
+Batch = tuple[int, list[str]]  # lines without their ends, and the first one's number
 _NUL_BLOCK = re.compile(NULS + "+")
 _CHUNK = 64 * 1024
 
@@ -27,8 +28,8 @@ def lines_of(path: str | Path) -> Generator[tuple[int, str], None, None]:
         yield from enumerate(lines, first)
 
 
-def batches_of(path: str | Path) -> Generator[tuple[int, list[str]], None, None]:
-    """The same lines, without their ends, a few hundred at a time. Each batch has its first line's number."""
+def batches_of(path: str | Path) -> Generator[Batch, None, None]:
+    """The same lines, a few hundred at a time."""
     with _opened(path) as text:
         number, rest = 1, ""
         while chunk := text.read(_CHUNK):

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from crossing.errors import InputError
-from crossing.record.reader import WINDOW, Record
+from crossing.record.reader import Record
 from crossing.site import load_site, parse_site
 
 YAPTON = load_site("yapton")
@@ -51,7 +51,7 @@ def test_an_ordinary_file_reads_like_a_clean_one(saved, content):
     assert read(saved(content)) == STATES
 
 
-@pytest.mark.parametrize("tear", ['{"t": 0.5, "si', '{"t": 0.5, "si\n', "{\n", '{"t": 0.\0\0\0\0'])
+@pytest.mark.parametrize("tear", ['{"t": 0.5, "si', '{"t": 0.5, "si\n', "{\n"])
 def test_a_torn_line_hides_nothing(saved, tear):
     record = Record(YAPTON, [saved(line(0, "dark") + tear + line(1, "amber") + line(4, "red") + '{"t"')])
     assert [(event["t"], event["state"]) for event in record] == STATES
@@ -78,9 +78,31 @@ def test_a_bad_line_is_named(saved, bad, cause):
         read(saved(CLEAN + bad))
 
 
-def test_a_line_far_out_of_order_is_refused(saved):
-    with pytest.raises(InputError, match="t goes back to 7"):
-        read(saved("".join(line(t, "dark") for t in [*range(2 * WINDOW), 7])))
+def test_a_line_far_out_of_order_is_put_in_its_place(saved):
+    times = [*range(5000), 7]
+    assert [t for t, _ in read(saved("".join(line(t, "dark") for t in times)))] == sorted(times)
+
+
+@pytest.mark.parametrize("size", [1, 4096, 3 * 2**20])
+@pytest.mark.parametrize(("before", "after"), [("", ""), ('{"t": 0.', ""), ('{"t', 'te": "red"}\n')])
+@pytest.mark.parametrize("backwards", [False, True])
+def test_a_block_of_nuls_is_a_gap(saved, size, before, after, backwards):
+    early, late = [line(0, "dark"), line(1, "amber")], [line(70, "red"), line(90, "dark")]
+    above, below = (late[::-1], early[::-1]) if backwards else (early, late)
+    record = Record(YAPTON, [saved("".join([*above, before, "\0" * size, after, *below]))])
+    assert [event["state"] for event in record] == ["dark", "amber", "resumed", "red", "dark"]
+    assert any("record.jsonl:3: lines are lost under a block of NULs" in note for note in record.notes)
+
+
+def test_nuls_before_a_restart_or_at_either_end_make_no_second_gap(saved):
+    nuls = "\0" * 500
+    content = nuls + CLEAN + nuls + line(0, "started", "daemon") + CLEAN + nuls
+    assert read(saved(content))[-7:] == [*STATES, (0, "started"), *STATES]
+
+
+def test_each_event_has_its_file_and_row(saved):
+    path = saved("\n" + line(0, "dark") + line(4, "red") + line(1, "amber"))
+    assert [event["origin"] for event in Record(YAPTON, [path])] == [(str(path), row) for row in (2, 4, 3)]
 
 
 @pytest.mark.parametrize(

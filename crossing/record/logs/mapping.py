@@ -8,18 +8,17 @@ from zoneinfo import ZoneInfo
 from attrs import define, field
 
 from crossing.errors import InputError, quoted, suggest
-from crossing.site import Site, document
-from crossing.site.devices import GROUPS, STATES, devices
+from crossing.record.logs.values import plain
+from crossing.record.names import Names
+from crossing.site import document
+from crossing.site.devices import GROUPS, STATES
 from crossing.text import read_text, source_name
 
 MOST_BYTES = 256 * 1024
-COLUMNS = ("date", "time", "device", "state", "site", "angle")
+COLUMNS = ("date", "time", "device", "state", "quality", "site", "angle")
 MOVING = "moving"  # a barrier that has left a contact: which way, its last state tells
-
-
-def plain(text: str) -> str:
-    """A logger's word as it is compared: letter case and spacing mean nothing."""
-    return " ".join(text.casefold().split())
+RELEASED = ("dark", MOVING)  # what a relay may say as it drops, though another has picked up
+IGNORE = "ignore"
 
 
 @define
@@ -34,15 +33,16 @@ class Channel:
 class Mapping:
     zone: ZoneInfo = field(factory=lambda: ZoneInfo("Europe/London"))
     month_first: bool | None = None
-    columns: dict[str, str] = field(factory=dict)
+    columns: dict[str, str | int] = field(factory=dict)  # headings, or numbers from 1
+    good: list[str] = field(factory=list)  # qualities
     channels: dict[str, Channel] = field(factory=dict)
     states: dict[str, dict[str, str]] = field(factory=dict)  # by kind of device
 
 
-def load_mapping(path: str | Path, site: Site) -> Mapping:
+def load_mapping(path: str | Path, names: Names) -> Mapping:
     """Raises InputError, with the line of each mistake."""
     text, source = read_text(path, MOST_BYTES), source_name(path)
-    loader = _Loader(site)
+    loader = _Loader(names)
     for key, value in document.parse(text, source).items():
         loader.take(plain(key), value)
     if loader.problems:
@@ -71,8 +71,8 @@ def _printable(key: str) -> str:
 
 
 class _Loader:
-    def __init__(self, site: Site) -> None:
-        self._devices = devices(site)
+    def __init__(self, names: Names) -> None:
+        self._names = names
         self.mapping = Mapping()
         self.problems: list[tuple[str, str]] = []
 
@@ -83,8 +83,9 @@ class _Loader:
             self.mapping.month_first = self._word(key, value, ("day-first", "month-first")) == "month-first"
         elif key == "columns":
             for column, heading in self._table(key, value):
-                if self._word(column, column, COLUMNS):
-                    self.mapping.columns[column] = self._word(column, heading)
+                self._column(column, heading)
+        elif key == "good":
+            self.mapping.good = [plain(str(x)) for x in (value if isinstance(value, list) else [value])]
         elif key == "devices":
             for name, meaning in self._table(key, value):
                 self._channel(name, meaning)
@@ -93,7 +94,12 @@ class _Loader:
                 if kind := self._word(kind, GROUPS.get(kind, kind), STATES):
                     self.mapping.states[kind] = self._states(kind, self._table(kind, values))
         else:
-            self._word(key, key, ("timezone", "dates", "columns", "devices", "states"))
+            self._word(key, key, ("timezone", "dates", "good", "columns", "devices", "states"))
+
+    def _column(self, column: str, heading: Any) -> None:
+        if self._word(column, column, COLUMNS):
+            numbered = type(heading) is int and heading > 0
+            self.mapping.columns[column] = heading if numbered else self._word(column, heading)
 
     def _timezone(self, value: Any) -> None:
         name = str(value).strip()
@@ -107,10 +113,14 @@ class _Loader:
 
     def _channel(self, name: str, meaning: Any) -> None:
         values = dict(self._table(name, meaning)) if isinstance(meaning, dict) else {"device": meaning}
-        known = [*self._devices.kinds, *filter(self._devices.members, GROUPS)]
-        if target := self._word(name, values.pop("device", None), known):
-            members = self._devices.members(target)
-            states = self._states(self._devices.kinds[members[0]], values.items(), name)
+        target = self._word(
+            name, values.pop("device", None), [*self._names.kinds, *self._names.groups, IGNORE]
+        )
+        if target == IGNORE:
+            self.mapping.channels[name] = Channel(())
+        elif target:
+            members = self._names.members(target)
+            states = self._states(self._names.kinds[members[0]], values.items(), name)
             self.mapping.channels[name] = Channel(members, states)
 
     def _states(self, kind: str, values: Iterable[tuple[str, Any]], key: str = "") -> dict[str, str]:

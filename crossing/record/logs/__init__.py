@@ -1,0 +1,1 @@
+"""Other loggers' tables: their layouts, times, names and values."""

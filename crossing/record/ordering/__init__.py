@@ -1,0 +1,1 @@
+"""Puts readings in time order, on disk, however their files had them."""

@@ -120,6 +120,14 @@ class Silent(Report):
     """Nothing is known of this device until it reports again."""
 
 
+@frozen
+class Trouble(Message):
+    """Raises the equipment alarm, and decides nothing. It ends with an empty `text`, or with the link."""
+
+    device: str
+    text: str = ""
+
+
 # Physical effects between field actors. The interlocking never sees them.
 
 

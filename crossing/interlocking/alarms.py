@@ -82,6 +82,8 @@ def _of_equipment(now: Picture) -> Iterator[Alarm]:
         yield Alarm("equipment", Cause("guard-acted"))
     if "store" in now.core.holds:
         yield Alarm("equipment", Cause("store-hold", "store"))
+    for trouble in now.inputs.troubles:
+        yield Alarm("equipment", Cause("trouble", f"{trouble.device}: {trouble.text}"))
     for report in now.inputs.reports:
         if type(report) is Silent:
             yield Alarm("equipment", Cause("device-silent", report.device))

@@ -16,6 +16,7 @@ from actors.messages import (
     Silent,
     StateReport,
     TrackReport,
+    Trouble,
     Unlinked,
 )
 from crossing.interlocking.facts import Facts, Lineside
@@ -42,6 +43,7 @@ class Inputs:
     # Barriers that were proved lowered, whose contact has been open for less than the grace time.
     rocking: frozenset[str] = frozenset()
     linked: bool = False
+    troubles: tuple[Trouble, ...] = ()
 
 
 @lru_cache(maxsize=4096)
@@ -57,6 +59,9 @@ def hear(site: Site, inputs: Inputs, message: Message) -> Inputs:
     match message:
         case Report() if inputs.linked and message.device in reporting(site):
             return _note(site, inputs, message)
+        case Trouble() if inputs.linked:
+            others = tuple(trouble for trouble in inputs.troubles if trouble.device != message.device)
+            return evolve(inputs, troubles=(*others, message) if message.text else others)
         case Linked():
             return evolve(unheard(site), linked=True)
         case Unlinked():
@@ -85,7 +90,8 @@ def _note(site: Site, inputs: Inputs, report: Report) -> Inputs:
         before = inputs.reports[place]
         if isinstance(before, BarrierReport) and is_lowered(inputs, before):
             rocking |= {name}
-    return Inputs((*inputs.reports[:place], report, *inputs.reports[place + 1 :]), rocking, inputs.linked)
+    reports = (*inputs.reports[:place], report, *inputs.reports[place + 1 :])
+    return Inputs(reports, rocking, inputs.linked, inputs.troubles)
 
 
 def _contradictory(report: Report) -> bool:

@@ -141,6 +141,7 @@ _ALARMS = {
     ),
     "device-silent": Words("{it} is silent; it must report again"),
     "device-failed": Words("{failed_part} has failed; it needs repair"),
+    "trouble": Words("{it}"),
     "lamp-failed": Words("a lamp of {it} has failed; it needs repair"),
     "mains-failed": Words(
         "the main supply has failed, leaving {it}; restore it",

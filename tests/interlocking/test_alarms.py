@@ -2,6 +2,8 @@
 
 import pytest
 
+from actors.messages import Trouble, Unlinked
+from crossing.interlocking.step import step
 from tests.interlocking.situations import LOST, OVERRUN, RELEASED, RELEASED_THRICE, situation
 
 OBSTRUCTED = "obstruct vehicle; given closed"
@@ -107,3 +109,12 @@ def test_the_alarms_that_stand(where, steps, expected):
 def test_the_lamps_that_are_lit(steps, lit):
     lamps = situation("cullybackey-north", steps)[1].said.lamps._asdict()
     assert lamps == {name: name in lit.split() for name in lamps}
+
+
+@pytest.mark.parametrize("end", [Trouble("module io"), Unlinked()])
+def test_trouble_is_an_alarm_that_decides_nothing_and_lasts_until_it_is_ended(end):
+    site, before = situation("yapton", "given closed")
+    troubled, _ = step(site, before, Trouble("module io", "too slow"))
+    assert troubled.watch.standing == (("equipment", ("trouble", "module io: too slow")),)
+    assert troubled.core == before.core
+    assert step(site, troubled, end)[0].inputs.troubles == ()

@@ -17,6 +17,7 @@ SUBJECTS = {
     "not-here": ["press stop"],
     "device-silent": ["barrier-yn", "light-yn", "signal-up", "indicator-up", "track-up", "detector", "cctv"],
     "device-failed": ["sounder-yn", "pedestrian-y", "power"],
+    "trouble": ["module io: the link is too slow"],
     "lamp-failed": ["light-yn"],
     "mains-failed": ["the battery"],
     "reds-failed": ["light-yn"],

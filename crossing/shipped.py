@@ -5,8 +5,9 @@ from pathlib import Path
 from crossing.errors import InputError, quoted, suggest
 
 _PACKAGE = Path(__file__).parent
-# A wheel carries configs/ inside the package; a checkout keeps it alongside.
+# A wheel carries configs/ and deploy/ inside the package; a checkout keeps them alongside.
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+DEPLOY = CONFIGS.with_name("deploy")
 
 
 def sites() -> dict[str, Path]:

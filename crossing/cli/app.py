@@ -10,6 +10,7 @@ from crossing import __version__
 COMMANDS = (
     "run",
     "ctl",
+    "install",
     "simulate",
     "sites",
     "check",

@@ -8,8 +8,7 @@ from collections.abc import Callable
 from actors.messages import Command
 from crossing.cli import FAILED, FINE
 from crossing.cli.client import Client, Json, Unreachable
-from crossing.cli.remote import report
-from crossing.cli.replies import describe
+from crossing.cli.replies import describe, report
 from crossing.errors import InputError
 from crossing.record.timeline import Timeline
 from crossing.scenario.language import QUESTIONS

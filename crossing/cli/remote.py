@@ -1,13 +1,11 @@
 """What `crossing ctl` does. One command needs neither typer nor the site model, and so starts fast."""
 
-import json
 import sys
 
-from crossing.cli import BAD_INPUT, FAILED, FINE
-from crossing.cli.client import Client, Json, Unreachable
-from crossing.cli.replies import describe
-from crossing.errors import InputError, cited
-from crossing.terminal import painter, plain
+from crossing.cli import FAILED
+from crossing.cli.client import Client, Unreachable
+from crossing.cli.replies import report
+from crossing.errors import InputError
 
 
 def act(words: list[str], socket: str | None, site: str, as_json: bool) -> int:
@@ -33,16 +31,3 @@ def act(words: list[str], socket: str | None, site: str, as_json: bool) -> int:
     except Unreachable as error:
         print(error, file=sys.stderr)
         return FAILED
-
-
-def report(reply: Json, as_json: bool) -> int:
-    if as_json:
-        print(json.dumps(reply))
-    if reply.get("bad_input"):
-        print(plain(reply["reason"]), file=sys.stderr)
-        return BAD_INPUT
-    if not as_json and reply["ok"]:
-        print("\n".join(describe(reply, painter(sys.stdout))))
-    elif not as_json:
-        print("refused: " + plain(cited(reply["reason"], reply.get("clause"))), file=sys.stderr)
-    return FINE if reply["ok"] else FAILED

@@ -1,10 +1,13 @@
 """Replies to commands, laid out for people. `ctl` starts often, so this imports next to nothing."""
 
+import json
+import sys
 from collections.abc import Iterator
 from typing import Any
 
+from crossing.cli import BAD_INPUT, FAILED, FINE
 from crossing.errors import cited
-from crossing.terminal import Paint, plain
+from crossing.terminal import Paint, painter, plain
 
 Json = dict[str, Any]
 _ROWS = {
@@ -12,6 +15,20 @@ _ROWS = {
     "up": ("signal-up", "indicator-up", "track-up", "train-up"),
     "down": ("signal-down", "indicator-down", "track-down", "train-down"),
 }
+
+
+def report(reply: Json, as_json: bool) -> int:
+    """Prints a daemon's reply, and gives the exit status."""
+    if as_json:
+        print(json.dumps(reply))
+    if reply.get("bad_input"):
+        print(*map(plain, reply.get("problems", [reply["reason"]])), sep="\n", file=sys.stderr)
+        return BAD_INPUT
+    if not as_json and reply["ok"]:
+        print("\n".join(describe(reply, painter(sys.stdout))))
+    elif not as_json:
+        print("refused: " + plain(cited(reply["reason"], reply.get("clause"))), file=sys.stderr)
+    return FINE if reply["ok"] else FAILED
 
 
 def describe(reply: Json, paint: Paint) -> Iterator[str]:
@@ -27,6 +44,8 @@ def describe(reply: Json, paint: Paint) -> Iterator[str]:
         )
     elif "faults" in reply:
         yield from [_fault(fault) for fault in reply["faults"]] or ["no faults"]
+    elif "reload" in reply:
+        yield from _table([(plain(name), outcome) for name, outcome in reply["reload"].items()], paint)
     elif "commands" in reply:
         yield from _help(reply, paint)
     else:
@@ -82,6 +101,8 @@ def _troubles(site: Json) -> Iterator[str]:
         yield "the remote I/O is down, so these states are old: " + plain(
             site["io"].get("cause") or "connecting"
         )
+    if site.get("reload_waiting"):
+        yield "its changed file waits for an open road with no train near"
     if site.get("unstored"):
         yield "the state cannot be stored, so a restart would forget it"
     if dropped := site.get("journal_dropped"):

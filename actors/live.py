@@ -1,7 +1,7 @@
 """The live driver: one trio task and one bounded mailbox for each actor, on a clock that may run fast."""
 
-from collections.abc import Callable, Mapping
-from math import inf
+from collections import deque
+from collections.abc import Callable, Iterable, Mapping
 from typing import Protocol
 
 import trio
@@ -29,14 +29,39 @@ class Host(Protocol):
         """A stamped message has reached its actor."""
 
 
+class _Actor:
+    """Its mailbox is a plain queue, as trio's channels cost several times as much to wait on."""
+
+    __slots__ = ("behaviour", "due_s", "mail", "name", "sleeper")
+
+    def __init__(self, name: str, behaviour: Behaviour) -> None:
+        self.name, self.behaviour = name, behaviour
+        self.mail: deque[Letter] = deque()
+        self.due_s: dict[str, float] = {}
+        self.sleeper: trio.lowlevel.Task | None = None
+
+    async def sleep(self) -> None:
+        """Until `wake`."""
+        self.sleeper = trio.lowlevel.current_task()
+        await trio.lowlevel.wait_task_rescheduled(self._give_up)
+
+    def wake(self) -> None:
+        if self.sleeper:
+            trio.lowlevel.reschedule(self.sleeper)
+            self.sleeper = None
+
+    def _give_up(self, raise_cancel: object) -> trio.lowlevel.Abort:
+        self.sleeper = None
+        return trio.lowlevel.Abort.SUCCEEDED
+
+
 class LiveDriver:
     def __init__(
         self, actors: Mapping[str, Behaviour], host: Host, now_s: Callable[[], float], speed: float = 1.0
     ) -> None:
         """`now_s` reads the crossing's clock, which runs `speed` times as fast as trio's."""
-        self._actors, self._host, self._now_s, self._speed = actors, host, now_s, speed
-        self._mailboxes = {name: trio.open_memory_channel[Letter](MAILBOX_SIZE) for name in actors}
-        self._waiting = dict.fromkeys(actors, 0)
+        self._actors = {name: _Actor(name, behaviour) for name, behaviour in actors.items()}
+        self._host, self._now_s, self._speed = host, now_s, speed
         self.pending = 0
         for name in actors:
             self.post(name, Start())
@@ -44,69 +69,73 @@ class LiveDriver:
     async def run(self) -> None:
         """Run every actor until cancelled."""
         async with trio.open_nursery() as nursery:
-            for name in self._actors:
-                nursery.start_soon(self._act, name, name=name)
+            for name, actor in self._actors.items():
+                nursery.start_soon(self._act, actor, name=name)
 
     def post(self, to: str, message: Message, stamp_s: float = 0.0) -> None:
         """Raises trio.WouldBlock if the mailbox is full: a message is never dropped unnoticed."""
-        if to in self._mailboxes:
-            self._mailboxes[to][0].send_nowait((message, stamp_s))
-            self.pending += 1
-            self._waiting[to] += 1
-        else:
+        if (actor := self._actors.get(to)) is None:
             self._host.outside(to, message, stamp_s)
+            return
+        if len(actor.mail) >= MAILBOX_SIZE:
+            raise trio.WouldBlock
+        actor.mail.append((message, stamp_s))
+        self.pending += 1
+        actor.wake()
+
+    def hand_over(self, letters: Iterable[tuple[str, Message, float]]) -> None:
+        """`post` for a sender outside the driver. With no mail ahead of them, they are read at once."""
+        at_rest = not self.pending
+        for to, message, stamp_s in letters:
+            if at_rest and (actor := self._actors.get(to)) and not actor.mail:
+                self._deliver(actor, message, stamp_s)
+            else:
+                self.post(to, message, stamp_s)
 
     def depth(self) -> int:
         """How many messages wait in the fullest mailbox."""
-        return max(self._waiting.values()) if self.pending else 0
+        return max(len(actor.mail) for actor in self._actors.values()) if self.pending else 0
 
     async def make_room(self) -> None:
         """For a sender outside the driver, which can wait as an actor cannot."""
         while self.pending > MAILBOX_SIZE // 4:
             await trio.lowlevel.checkpoint()
 
-    async def _act(self, name: str) -> None:
-        mailbox = self._mailboxes[name][1]
-        timers: dict[str, float] = {}
+    async def _act(self, actor: _Actor) -> None:
+        mail, due_s = actor.mail, actor.due_s
         while True:
-            timer = min(timers, key=timers.__getitem__, default="")
-            wait_s = (timers[timer] - self._now_s()) / self._speed if timer else inf
-            # Mail goes first, as it may cancel the timer.
-            if wait_s <= 1e-9 and not self._waiting[name]:
-                del timers[timer]
-                self._deliver(name, Expired(timer), 0.0, timers)
-                await trio.lowlevel.checkpoint()
-                continue
-            letter = await _receive(mailbox, wait_s)
-            while letter:
+            # Mail goes first, as it may cancel a timer.
+            while mail:
                 self.pending -= 1
-                self._waiting[name] -= 1
-                self._deliver(name, *letter, timers)
-                letter = mailbox.receive_nowait() if self._waiting[name] else None
+                self._deliver(actor, *mail.popleft())
+            if not due_s:
+                await actor.sleep()
+                continue
+            timer = min(due_s, key=due_s.__getitem__)
+            if (wait_s := (due_s[timer] - self._now_s()) / self._speed) > 1e-9:
+                with trio.move_on_after(wait_s):
+                    await actor.sleep()
+            else:
+                del due_s[timer]
+                self._deliver(actor, Expired(timer), 0.0)
+                await trio.lowlevel.checkpoint()
 
-    def _deliver(self, name: str, message: Message, stamp_s: float, timers: dict[str, float]) -> None:
+    def _deliver(self, actor: _Actor, message: Message, stamp_s: float) -> None:
         now_s = self._now_s()
         if stamp_s:
             self._host.arrived(message, stamp_s)
         try:
-            effects = self._actors[name].receive(message, now_s)
+            effects = actor.behaviour.receive(message, now_s)
         except Exception as error:
-            self._host.crashed(name, error)
+            self._host.crashed(actor.name, error)
             return
         for effect in effects:
             if type(effect) is Send:
-                self.post(effect.to, effect.message, 0.0 if effect.to in self._mailboxes else stamp_s)
+                self.post(effect.to, effect.message, 0.0 if effect.to in self._actors else stamp_s)
             elif type(effect) is Show:
                 self._host.show(now_s, effect)
             elif type(effect) is StartTimer:
-                timers[effect.name] = now_s + effect.seconds
+                actor.due_s[effect.name] = now_s + effect.seconds
+                actor.wake()
             elif type(effect) is CancelTimer:
-                timers.pop(effect.name, None)
-
-
-async def _receive(mailbox: trio.MemoryReceiveChannel[Letter], wait_s: float) -> Letter | None:
-    if wait_s == inf or wait_s <= 1e-9:
-        return await mailbox.receive()
-    with trio.move_on_after(wait_s):
-        return await mailbox.receive()
-    return None
+                actor.due_s.pop(effect.name, None)

@@ -29,5 +29,6 @@ def command(
       crossing ctl watch             follow it: a timeline, or the record if piped
       crossing ctl play one-train    play a scenario on it
       crossing ctl panel             a link to the panel that can work it
+      crossing ctl reload            take up changed site files
     """
     raise typer.Exit(act(words, socket, site, as_json))

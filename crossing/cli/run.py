@@ -79,4 +79,9 @@ def command(
 
         check_run(io, len(loaded), speed, demo)
     journal_bytes = journal_mb * 1024 * 1024
-    run(loaded, Options(socket, group, listen, state_dir, speed, workers, journal_bytes, demo, io or ""))
+    files = {site.name: given for site, given in zip(loaded, sites, strict=True)}
+    run(
+        loaded,
+        Options(socket, group, listen, state_dir, speed, workers, journal_bytes, demo, io or ""),
+        lambda name: load_site(files[name]),
+    )

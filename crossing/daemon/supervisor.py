@@ -2,11 +2,12 @@
 
 import gc
 import os
+import resource
 import signal
 import socket
 import tempfile
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -21,6 +22,7 @@ from crossing.daemon.admin import http, server
 from crossing.daemon.admin.backlog import STRAGGLE_S
 from crossing.daemon.admin.control import Control
 from crossing.daemon.admin.listeners import admin_listener, tcp_listener
+from crossing.daemon.admin.reloading import Reader
 from crossing.daemon.clock import Clock
 from crossing.daemon.sites.live_site import LiveSite
 from crossing.daemon.storage.directory import StateDirectory
@@ -50,15 +52,23 @@ class Options:
     io: str = ""
 
 
-def run(sites: Sequence[Site], options: Options) -> None:
+def run(sites: Sequence[Site], options: Options, read: Reader) -> None:
     """Run until SIGINT or SIGTERM. Raises InputError if it cannot start."""
+    _allow_many_files()
     logs = start_logging()
     with ExitStack() as stack:
         stack.callback(logs.drain, 0.5)
         commands = stack.enter_context(admin_listener(options.socket, options.group))
         web = stack.enter_context(tcp_listener(options.listen))
         state_dir = options.state_dir or _default_state_dir(stack)
-        trio.run(Supervisor(sites, options, state_dir, logs).run, commands, web)
+        trio.run(Supervisor(sites, options, state_dir, logs, read).run, commands, web)
+
+
+def _allow_many_files() -> None:
+    """Each site holds its folder open, and the usual soft limit is only 1,024."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 65536)), hard))
 
 
 def _default_state_dir(stack: ExitStack) -> Path:
@@ -71,7 +81,9 @@ def _default_state_dir(stack: ExitStack) -> Path:
 
 
 class Supervisor:
-    def __init__(self, sites: Sequence[Site], options: Options, state_dir: Path, logs: LogWriter) -> None:
+    def __init__(
+        self, sites: Sequence[Site], options: Options, state_dir: Path, logs: LogWriter, read: Reader
+    ) -> None:
         self._options, self._logs = options, logs
         self._notifier, self._directory = Notifier(), StateDirectory(state_dir, options.journal_bytes)
         # The clock carries on from the journal, so that a record across restarts is in time order.
@@ -82,7 +94,7 @@ class Supervisor:
             live.obeyed(command)
         pairs = min(options.workers, len(sites))
         self._pairs = [Pair(self._sites[first::pairs], clock, options.io) for first in range(pairs)]
-        self._control = Control(self._pairs, clock, self._directory, logs)
+        self._control = Control(self._pairs, clock, self._directory, logs, read)
         self._metrics = Metrics(self._sites, clock, lambda: logs.dropped)
 
     async def run(self, commands: socket.socket, web: socket.socket) -> None:
@@ -96,6 +108,7 @@ class Supervisor:
                 for pair in self._pairs:
                     nursery.start_soon(pair.run)
                 nursery.start_soon(self._directory.tend)
+                nursery.start_soon(self._control.reloader.run)
                 nursery.start_soon(server.serve, commands, self._control)
                 nursery.start_soon(http.serve, web, self._control, self._metrics, panel)
                 nursery.start_soon(self._attend, commands.getsockname(), url)
@@ -137,12 +150,12 @@ class Supervisor:
                 await self._control.command(f"@{name} train up", by="demo")
 
     async def _keep_manager_told(self) -> None:
-        await self._notifier.insist(READY=1, STATUS=(said := status_line(self._control.status())))
+        await self._notifier.insist(READY=1, STATUS=(said := status_line(self._control.summary())))
         watchdog_s = self._notifier.watchdog_s
         while self._notifier.listening:
             if watchdog_s and self._control.healthy:
                 self._notifier.notify(WATCHDOG=1)
-            if (status := status_line(self._control.status())) != said and self._notifier.notify(
+            if (status := status_line(self._control.summary())) != said and self._notifier.notify(
                 STATUS=status
             ):
                 said = status

@@ -7,12 +7,14 @@ import pytest
 import trio
 import trio.testing
 
+from actors.effects import StartTimer
 from actors.live import MAILBOX_SIZE, LiveDriver
 from actors.messages import (
     DESK,
     FAIL_SAFE,
     INTERLOCKING,
     Crashed,
+    Expired,
     Latches,
     Linked,
     Poll,
@@ -139,5 +141,26 @@ async def test_each_actor_is_a_task_with_a_bounded_mailbox(nursery, autojump_clo
     with pytest.raises(trio.WouldBlock):
         for _ in range(2 * MAILBOX_SIZE):
             live.driver.post("detector", Start())
-    # The task that waits on it is handed the first message directly.
-    assert live.driver.depth() == MAILBOX_SIZE + 1
+    assert live.driver.depth() == MAILBOX_SIZE
+
+
+async def test_what_is_handed_over_never_overtakes_mail_and_may_start_a_timer(nursery, autojump_clock):
+    heard = []
+
+    class Listener:
+        def receive(self, message, now_s):
+            heard.append((message, now_s))
+            return [StartTimer("later", 5)] if message == Poll() else []
+
+    driver = LiveDriver({"a": Listener(), "b": Listener()}, None, trio.current_time)
+    nursery.start_soon(driver.run)
+    await trio.sleep(1)
+    heard.clear()
+    driver.post("a", Linked())
+    driver.hand_over([("b", Start(), 0.0)])
+    assert heard == []
+    await trio.sleep(1)
+    driver.hand_over([("b", Poll(), 0.0)])
+    assert heard[2:] == [(Poll(), 2)]
+    await trio.sleep(10)
+    assert heard[3:] == [(Expired("later"), 7)]

@@ -10,6 +10,7 @@ import urllib.request
 from contextlib import contextmanager
 
 import pytest
+from prometheus_client import generate_latest
 from prometheus_client.parser import text_string_to_metric_families
 
 from crossing.site.devices import ALARMS
@@ -235,3 +236,16 @@ def test_the_dashboard_counts_one_event_as_one(tmp_path):
     }
     (tmp_path / "cases.yml").write_text(json.dumps({"tests": [case]}))
     promtool("test", "rules", tmp_path / "cases.yml")
+
+
+def test_the_text_is_what_the_client_library_would_write(tmp_path):
+    shutil.copy(ROOT / "configs/yapton.toml", odd := tmp_path / 'a "b\\c é.toml')
+    with Daemon(odd, "lodge-farm", "--workers", 1) as daemon:
+        text = daemon.get("metrics")
+
+    class Parsed:
+        def collect(self):
+            return text_string_to_metric_families(text)
+
+    assert generate_latest(Parsed()).decode() == text
+    assert {sample.labels.get("site") for sample in samples(text)} == {None, odd.stem, "lodge-farm"}

@@ -81,7 +81,7 @@ def test_the_exposure_is_at_most_2(unit):
 def test_the_units_differ_only_in_their_names_and_command():
     plain, template = (settings(FOLDER / unit) for unit in UNITS)
     assert {key for key in plain | template if plain.get(key) != template.get(key)} == {
-        *("Description", "Environment", "EnvironmentFile", "ExecStart"),
+        *("Description", "Environment", "EnvironmentFile", "ExecStart", "ExecReload"),
         *("RuntimeDirectory", "SyslogIdentifier"),
     }
     assert (plain["Type"], plain["KillMode"]) == (["notify"], ["mixed"])

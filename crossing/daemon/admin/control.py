@@ -10,6 +10,7 @@ import structlog
 import trio
 
 from actors.messages import Command
+from crossing.daemon.admin.reloading import Reader, Reloader
 from crossing.daemon.admin.server import Json, bad_input
 from crossing.daemon.clock import Clock
 from crossing.daemon.sites.live_site import Follower, LiveSite
@@ -20,7 +21,7 @@ from crossing.errors import InputError, quoted, suggest
 from crossing.modbus.commands import controllers_help
 from crossing.scenario.help import help_for
 from crossing.scenario.language import QUESTIONS, parse_command
-from crossing.site.devices import devices, from_names
+from crossing.site.devices import Devices, devices, from_names
 
 log = structlog.get_logger()
 PROVED_WITHIN_S = 30.0
@@ -29,19 +30,28 @@ STORED_WITHIN_S = 0.5
 
 class Control:
     def __init__(
-        self, pairs: Sequence[Pair], clock: Clock, directory: StateDirectory, logs: LogWriter
+        self, pairs: Sequence[Pair], clock: Clock, directory: StateDirectory, logs: LogWriter, read: Reader
     ) -> None:
         self._pairs = {name: pair for pair in pairs for name in pair.sites}
+        self.reloader = Reloader(self._pairs, read)
         self.sites = {name: self._pairs[name].sites[name] for name in sorted(self._pairs)}
         self._clock, self._directory, self._logs = clock, directory, logs
-        self._every_device = from_names(
-            name for live in self.sites.values() for name in devices(live.site).kinds
-        )
         self.panel_link = ""
 
     @property
     def healthy(self) -> bool:
         return all(pair.answering for pair in self._pairs.values())
+
+    def summary(self) -> Json:
+        """The little of `status` that systemd is told, which is cheap for a fleet too."""
+        return {
+            "sites": {
+                name: {"devices": live.present.states, "healthy": self._pairs[name].answering}
+                | ({"io": live.io.status()} if live.io else {})
+                | {"reload_waiting": name in self.reloader.waiting}
+                for name, live in self.sites.items()
+            }
+        }
 
     def status(self, sites: Sequence[LiveSite] = (), with_pids: bool = False) -> Json:
         return {
@@ -56,6 +66,7 @@ class Control:
         status: dict[str, Any] = live.present.status(self._clock.now_s())
         status |= {"healthy": pair.answering, "journal_dropped": live.journal.dropped}
         status |= {"io": live.io.status()} if live.io else live.staffing
+        status["reload_waiting"] = live.site.name in self.reloader.waiting
         status["unstored"] = bool(live.store.failing)
         return (
             status | {"pids": {role: worker.pid for role, worker in pair.workers.items()}}
@@ -70,7 +81,11 @@ class Control:
             sites, rest = self._addressed(line)
             if rest.lower() == "panel":
                 return {"ok": True, "url": self._link_to(sites)}
-            command = parse_command(rest, devices(sites[0].site) if len(sites) == 1 else self._every_device)
+            if rest.lower() == "reload":
+                log.info("command", text=line[:200], outcome="accepted", **who)
+                return await self._reload(sites)
+            await self._until_proved(() if rest.lower() == "help" else sites)
+            command = parse_command(rest, _devices_of(sites))
             reply = await self._answer(sites, command)
         except InputError as error:
             for live in sites if len(sites) == 1 else ():
@@ -81,6 +96,18 @@ class Control:
             outcome = "accepted" if reply["ok"] else "refused"
             log.info("command", site=sites[0].site.name, text=command.text, outcome=outcome, **who)
         return reply
+
+    async def _until_proved(self, sites: Sequence[LiveSite]) -> None:
+        with trio.move_on_after(PROVED_WITHIN_S):
+            for live in sites:
+                if not live.proved.is_set():
+                    await live.proved.wait()
+
+    async def _reload(self, sites: Sequence[LiveSite]) -> Json:
+        try:
+            return {"ok": True, "reload": await self.reloader.reload(sites)}
+        except InputError as error:
+            return bad_input(str(error)) | {"problems": str(error).split("\n")}
 
     def _link_to(self, sites: Sequence[LiveSite]) -> str:
         if len(sites) == len(self.sites):
@@ -113,6 +140,9 @@ class Control:
         """The sites that a line is for, and the rest of it. A site's name may have spaces in it."""
         if not line.startswith("@"):
             return list(self.sites.values()), line
+        named, tab, rest = line[1:].partition("\t")
+        if tab and named in self.sites:
+            return [self.sites[named]], rest.strip()
         for fold in (str, str.lower):
             for name in sorted(self.sites, key=len, reverse=True):
                 named, rest = line[1 : len(name) + 1], line[len(name) + 1 :]
@@ -123,22 +153,23 @@ class Control:
 
     async def _answer(self, sites: list[LiveSite], command: Command) -> Json:
         if command.verb == "help":
-            table = help_for(devices(sites[0].site) if len(sites) == 1 else self._every_device)
+            table = help_for(_devices_of(sites))
             return {"ok": True, **(controllers_help(table) if sites[0].io else table)}
         if command.verb != "status" and len(sites) > 1:
             raise InputError(
                 f"this daemon runs several sites; name one, as in '@{sites[0].site.name} ...' or --site"
             )
-        with trio.move_on_after(PROVED_WITHIN_S):
-            for live in sites:
-                await self._pairs[live.site.name].proved.wait()
         if command.verb == "status":
             return self.status(sites, with_pids=True)
         return await self._pass_on(sites[0], command)
 
     async def _pass_on(self, live: LiveSite, command: Command) -> Json:
         pair = self._pairs[live.site.name]
-        reply = await pair.ask(live, command)
+        live.commands_under_way += 1
+        try:
+            reply = await pair.ask(live, command)
+        finally:
+            live.commands_under_way -= 1
         if reply.ok and command.verb not in QUESTIONS:
             live.obeyed(command)
             await pair.settle()
@@ -148,3 +179,9 @@ class Control:
             if live.trouble:
                 return reply.as_json() | {"warning": live.trouble}
         return reply.as_json()
+
+
+def _devices_of(sites: Sequence[LiveSite]) -> Devices:
+    if len(sites) == 1:
+        return devices(sites[0].site)
+    return from_names({name: None for live in sites for name in devices(live.site).kinds})

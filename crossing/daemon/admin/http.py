@@ -31,7 +31,10 @@ class _Crossings:
 
     def __init__(self, control: Control, simulated: bool) -> None:
         self._control, self.simulated = control, simulated
-        self.sites = {name: live.site for name, live in control.sites.items()}
+        self.refresh()
+
+    def refresh(self) -> None:
+        self.sites = {name: live.site for name, live in self._control.sites.items()}
 
     def status(self, name: str) -> Json:
         status = self._control.status([self._control.sites[name]])
@@ -47,7 +50,14 @@ def open_panel(control: Control, url: str, state_dir: Path, listen: str | None, 
     names = (socket.gethostname(), listen or "", *os.environ.get("CROSSING_PANEL_HOSTS", "").split(","))
     access = Access(kept_token(state_dir), names)
     control.panel_link = access.link(url)
-    return Panel(_Crossings(control, simulated), access)
+    panel = Panel(crossings := _Crossings(control, simulated), access)
+
+    def redraw() -> None:
+        crossings.refresh()
+        panel.redraw()
+
+    control.reloader.on_change = redraw
+    return panel
 
 
 def show_link(link: str, logs: LogWriter) -> None:
@@ -67,7 +77,7 @@ def url_of(listening: socket.socket) -> str:
 
 async def serve(listening: socket.socket, control: Control, metrics: Metrics, panel: Panel) -> None:
     async def scrape(request: Request) -> Response:
-        return Response(metrics.text(), headers={"content-type": CONTENT_TYPE_PLAIN_0_0_4})
+        return Response(await metrics.text(), headers={"content-type": CONTENT_TYPE_PLAIN_0_0_4})
 
     async def health(request: Request) -> Response:
         if control.healthy:

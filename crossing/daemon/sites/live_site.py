@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import structlog
+import trio
 from attrs import asdict, evolve
 
 from actors.desk import Fault, Scene
@@ -40,6 +41,9 @@ class LiveSite:
         self._auditor = Auditor(site)
         self._recorded_s = 0.0
         self._begun = False
+        # Set while it takes commands: from the first full set of reports, except while its file is changed.
+        self.proved = trio.Event()
+        self.commands_under_way = 0
         self.io: LinkHealth | None = None
 
     @property
@@ -81,12 +85,13 @@ class LiveSite:
     def brief(self) -> SiteBrief:
         """For a new worker. A simulated field finds all but its trains as the record last had them."""
         kept, latest = self._now_kept(), self.present.latest
-        scene = evolve(
-            self._field.scene,
-            faults=kept.faults,
-            obstruction=latest.get("road", {}).get("by", ""),
-            daylight=self.present.states.get("daylight", "on"),
-        )
+        scene = evolve(self._field.scene, faults=kept.faults)
+        if self._begun:
+            obstruction, daylight = (
+                latest.get("road", {}).get("by", ""),
+                self.present.states.get("daylight", "on"),
+            )
+            scene = evolve(scene, obstruction=obstruction, daylight=daylight)
         seed = int(self._clock.now_s() * 1000)
         field = evolve(self._field, seed=seed, scene=scene, angles_deg=kept.angles_deg, charge=kept.charge)
         return SiteBrief(self.site.name, self.site.text, kept.latches, field)
@@ -116,6 +121,22 @@ class LiveSite:
             self._publish(event)
         self.journal.flush()
         self._save()
+        self.proved.set()
+
+    @property
+    def begun(self) -> bool:
+        return self._begun
+
+    def refit(self, site: Site) -> None:
+        """It is at rest, and its actors have stopped. It becomes this site, which has yet to be proved."""
+        brief = self.brief()
+        # Every boom is raised, at whatever angle that now is.
+        self._kept = self.store.fitted(evolve(self._now_kept(), angles_deg={}), site)
+        self._field = evolve(brief.field, scene=_fitted(brief.field.scene, site))
+        self.site, self._begun = site, False
+        self.present, self._recorder, self._auditor = Recorder(site), Recorder(site), Auditor(site)
+        earlier, self.meters = self.meters, Meters(site)
+        self.meters.carry_on_from(earlier)
 
     def opening(self, how: str) -> list[Event]:
         """The lines with which a record can start from here."""
@@ -191,3 +212,7 @@ class LiveSite:
 
     def _kind(self, device: str) -> str:
         return devices(self.site).kinds.get(device, "")
+
+
+def _fitted(scene: Scene, site: Site) -> Scene:
+    return evolve(scene, lifted=tuple(name for name in scene.lifted if name in devices(site).kinds))

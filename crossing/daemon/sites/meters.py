@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
+from functools import cache
 from itertools import accumulate
 
 from crossing.audit import clauses
@@ -24,14 +25,21 @@ class Histogram:
         self._counts = [0] * (len(edges) + 1)
         self.sum = 0.0
 
+    def carry_on_from(self, earlier: "Histogram") -> None:
+        if earlier._edges == self._edges:
+            self._counts, self.sum = earlier._counts, earlier.sum
+
     def observe(self, value: float) -> None:
         self._counts[bisect_left(self._edges, value)] += 1
         self.sum += value
 
     def buckets(self) -> list[tuple[str, float]]:
-        return list(
-            zip((*(str(float(edge)) for edge in self._edges), "+Inf"), accumulate(self._counts), strict=True)
-        )
+        return list(zip(_labels(self._edges), accumulate(self._counts), strict=True))
+
+
+@cache
+def _labels(edges: tuple[float, ...]) -> tuple[str, ...]:
+    return (*(str(float(edge)) for edge in edges), "+Inf")
 
 
 def _warning_edges_s(site: Site) -> tuple[float, ...]:
@@ -59,6 +67,19 @@ class Meters:
         self._figures = Closures(site)
         self._single_line = site.railway.single_line
         self._on_island: dict[str, bool] = {}
+
+    def carry_on_from(self, earlier: "Meters") -> None:
+        """The site's file has changed, which is no reason for its counters to start again."""
+        for name, ours in vars(self).items():
+            theirs = getattr(earlier, name)
+            if type(ours) is int and not name.startswith("_"):
+                setattr(self, name, theirs)
+            elif isinstance(ours, Counter):
+                ours.update(theirs)
+            elif isinstance(ours, Histogram):
+                ours.carry_on_from(theirs)
+        for key in self.travel_s.keys() & earlier.travel_s.keys():
+            self.travel_s[key].carry_on_from(earlier.travel_s[key])
 
     def count(self, event: Event) -> None:
         device, state, was_closed = event["device"], event["state"], self._figures.closed

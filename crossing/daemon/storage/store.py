@@ -75,6 +75,13 @@ class Store:
             self._path.with_suffix(".damaged").hardlink_to(self._path)
         return untrusted(FRESH)
 
+    def fitted(self, kept: Kept, site: Site) -> Kept:
+        """As a restart with this site file would read it."""
+        try:
+            return from_bytes(to_text(kept).encode(), site, self._path)
+        except ValueError:
+            return untrusted(FRESH)
+
     def _trusted(self, kept: Kept) -> Kept:
         with suppress(OSError):  # the first write will fail too, and say so
             self._witness.vouch()

@@ -6,6 +6,8 @@ from typing import Any
 
 import trio
 
+from crossing.daemon.sites.rest import road_is_open
+
 RETRY_S = 0.1
 
 
@@ -40,7 +42,7 @@ class Notifier:
 def status_line(status: dict[str, Any]) -> str:
     """The reply to `status`, in the one line that `systemctl status` shows."""
     sites = {name: site["devices"] for name, site in status["sites"].items()}
-    closed = sum(map(_closed, sites.values()))
+    closed = sum(not road_is_open(states) for states in sites.values())
     if len(sites) == 1:
         ((name, states),) = sites.items()
         parts = [f"{name}: road {'closed' if closed else 'open'}, mode {states.get('mode')}"]
@@ -50,6 +52,8 @@ def status_line(status: dict[str, Any]) -> str:
         parts.append("a worker is lost")
     if any(site.get("io", {}).get("cause") for site in status["sites"].values()):
         parts.append("the remote I/O is down")
+    if any(site.get("reload_waiting") for site in status["sites"].values()):
+        parts.append("a changed file waits to be taken up")
     alarms = [
         f"{device.removeprefix('alarm-')} at {name}"
         for name, states in sites.items()
@@ -58,8 +62,3 @@ def status_line(status: dict[str, Any]) -> str:
     ]
     more = f" and {len(alarms) - 3} more" if len(alarms) > 3 else ""
     return "; ".join((*parts, f"alarms: {', '.join(alarms[:3])}{more}" if alarms else "no alarms"))
-
-
-def _closed(states: dict[str, str]) -> bool:
-    road = (state for device, state in states.items() if device.startswith(("barrier-", "light-")))
-    return any(state not in ("raised", "dark") for state in road)

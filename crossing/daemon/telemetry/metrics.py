@@ -1,11 +1,12 @@
 """The Prometheus metrics. They are read on the trio thread, which is the only one that changes them."""
 
 import platform
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import trio
 from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
-from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from crossing import __version__
@@ -14,10 +15,17 @@ from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import ROLES
 from crossing.daemon.sites.live_site import LiveSite
 from crossing.daemon.sites.meters import Histogram
+from crossing.daemon.telemetry.exposition import Rows, heading, lines
 from crossing.record.recorder import as_of
 from crossing.site.devices import ALARMS, devices
 
-Rows = Iterable[tuple[tuple[str, ...], float | Histogram]]
+SITES_AT_ONCE = 20
+HISTOGRAMS = (
+    "closure_duration_seconds",
+    "warning_time_seconds",
+    "barrier_travel_seconds",
+    "reaction_seconds",
+)
 
 
 class Family(NamedTuple):
@@ -27,6 +35,12 @@ class Family(NamedTuple):
     doc: str
     labels: tuple[str, ...]
     rows: Callable[[LiveSite], Rows]
+
+    @property
+    def kind(self) -> str:
+        if self.name in HISTOGRAMS:
+            return "histogram"
+        return "counter" if self.name.endswith("_total") else "gauge"
 
 
 def _one(read: Callable[[LiveSite], float | Histogram]) -> Callable[[LiveSite], Rows]:
@@ -147,12 +161,22 @@ class Metrics(Collector):
     def __init__(self, sites: Sequence[LiveSite], clock: Clock, log_dropped: Callable[[], int]) -> None:
         self._sites, self._log_dropped = sites, log_dropped
         self._families = _families(clock)
+        self._one_at_a_time = trio.StrictFIFOLock()
         self._registry = CollectorRegistry()
         self._registry.register(self)
         ProcessCollector(registry=self._registry)
 
-    def text(self) -> bytes:
-        return generate_latest(self._registry)
+    async def text(self) -> bytes:
+        """A large fleet's takes a while, so the supervisor's other work goes on meanwhile."""
+        async with self._one_at_a_time:
+            parts = [generate_latest(self._registry)]
+            for family in self._families:
+                parts.append(heading(f"crossing_{family.name}", family.doc, family.kind).encode())
+                for first in range(0, len(self._sites), SITES_AT_ONCE):
+                    parts.append(_text(family, self._sites[first : first + SITES_AT_ONCE]))
+                    if first:
+                        await trio.lowlevel.checkpoint()
+            return b"".join(parts)
 
     def collect(self) -> Iterator[Metric]:
         build = GaugeMetricFamily("crossing_build_info", "The running release.", labels=("version", "python"))
@@ -161,22 +185,9 @@ class Metrics(Collector):
         yield CounterMetricFamily(
             "crossing_log_dropped_lines_total", "Log lines that could not be written.", self._log_dropped()
         )
-        yield from map(self._collect, self._families)
 
-    def _collect(self, family: Family) -> Metric:
-        about = (f"crossing_{family.name}", family.doc)
-        labels = ("site", *family.labels)
-        rows = [((live.site.name, *key), value) for live in self._sites for key, value in family.rows(live)]
-        if rows and isinstance(rows[0][1], Histogram):
-            histograms = HistogramMetricFamily(*about, labels=labels)
-            for key, value in rows:
-                assert isinstance(value, Histogram)
-                histograms.add_metric(key, value.buckets(), value.sum)
-            return histograms
-        numbers = (CounterMetricFamily if family.name.endswith("_total") else GaugeMetricFamily)(
-            *about, labels=labels
-        )
-        for key, value in rows:
-            assert not isinstance(value, Histogram)
-            numbers.add_metric(key, value)
-        return numbers
+
+def _text(family: Family, sites: Sequence[LiveSite]) -> bytes:
+    name = f"crossing_{family.name}"
+    said = ("".join(lines(name, family.labels, live.site.name, family.rows(live))) for live in sites)
+    return "".join(said).encode(errors="replace")

@@ -5,12 +5,27 @@ import socket
 from collections.abc import Awaitable, Callable
 from typing import Any
 
+import msgspec
 import trio
 
 MOST_FRAME_BYTES = 2 * 1024 * 1024
 MOST_UNSENT_BYTES = 16 * 1024 * 1024
 Frame = list[Any]
-_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+
+
+def _encode(frame: Frame) -> bytes:
+    try:
+        return msgspec.json.encode(frame)
+    except UnicodeEncodeError:
+        # A file's name or a command may hold half a surrogate pair, which only the slower library takes.
+        return json.dumps(frame).encode()
+
+
+def _decode(line: bytes) -> Any:
+    try:
+        return msgspec.json.decode(line)
+    except msgspec.DecodeError:
+        return json.loads(line)
 
 
 class Channel:
@@ -22,17 +37,27 @@ class Channel:
         self._unsent = bytearray()
         self._partial = b""
         self._to_flush = trio.Event()
-        self.closed = False
+        self.closed = self._held = False
 
     def send(self, frame: Frame, at_once: bool = False) -> None:
         """Frames go out together when `flush` next runs, unless one cannot wait for that."""
         if self.closed:
             return
-        self._unsent += _encode(frame).encode() + b"\n"
+        self._unsent += _encode(frame) + b"\n"
         if len(self._unsent) > MOST_UNSENT_BYTES:
             self.close()
         elif at_once:
             self._write()
+        if self._unsent and not self._held:
+            self._to_flush.set()
+
+    def __enter__(self) -> None:
+        """What is sent inside the block goes out together at its end, without waiting for `flush`."""
+        self._held = True
+
+    def __exit__(self, *error: object) -> None:
+        self._held = False
+        self._write()
         if self._unsent:
             self._to_flush.set()
 
@@ -56,7 +81,7 @@ class Channel:
             if len(self._partial) > MOST_FRAME_BYTES:
                 self.close()
             if lines:
-                return [json.loads(line) for line in lines]
+                return [_decode(line) for line in lines]
         return []
 
     def close(self) -> None:

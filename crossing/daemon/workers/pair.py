@@ -9,7 +9,7 @@ import structlog
 import trio
 
 from actors import wire
-from actors.messages import INTERLOCKING, Command, Latches, Reply, Request
+from actors.messages import INTERLOCKING, Command, Latches, Message, Reply, Request
 from crossing import assembly
 from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import ROLES, Brief, Pulse, converter
@@ -44,6 +44,10 @@ class Pair:
         self._merge = Merge(sites)
         self._replies: dict[int, Reply | None] = {}
         self._ids = count(1)
+        self._done: dict[str, bool] = {}
+        self._depths: dict[str, dict[str, int]] = {}
+        # A site has new actors, and its record waits for them to be proved.
+        self._changed = False
         self._news, self._work = trio.Event(), trio.Event()
         self._one_round = trio.StrictFIFOLock()
 
@@ -83,6 +87,8 @@ class Pair:
             return self._refuse(live, command, SIMULATED_ONLY.format(verb=command.verb))
         if (worker := self.workers.get(role)) is None or worker.pulse is None:
             return self._refuse(live, command, f"the {role} worker is down; try again once it has restarted")
+        if not live.proved.is_set() and self.proved.is_set():
+            return self._refuse(live, command, "the site's changed file is being taken up; try again")
         request = Request(command, next(self._ids))
         self._replies[request.id] = None
         try:
@@ -92,6 +98,19 @@ class Pair:
         finally:
             reply = self._replies.pop(request.id)
         return reply or self._refuse(live, command, f"the {role} worker did not answer; see 'status'")
+
+    async def order(self, role: str, verb: str, live: LiveSite, *details: object) -> bool:
+        """One step in changing a site's actors. False if the worker declines, or is lost."""
+        if (worker := self.workers.get(role)) is None:
+            return False
+        name = live.site.name
+        worker.channel.send([verb, name, *details], at_once=True)
+        await self._until(lambda: name in self._done or worker.channel.closed)
+        return self._done.pop(name, False)
+
+    def prove_again(self) -> None:
+        self._changed = True
+        self._work.set()
 
     def _refuse(self, live: LiveSite, command: Command, reason: str) -> Reply:
         if command.verb not in QUESTIONS:
@@ -183,11 +202,7 @@ class Pair:
                 for name, reactions_s in worker.pulse.reactions_s.items():
                     self.sites[name].meters.reacted(reactions_s)
             case ["message", site, encoded]:
-                message = wire.decode(encoded)
-                if isinstance(message, Latches):
-                    self.sites[site].keep(message)
-                elif isinstance(message, Reply) and message.id in self._replies:
-                    self._replies[message.id] = message
+                self._hear_message(self.sites[site], wire.decode(encoded))
             case ["unlinked", self._link, since_s]:
                 self._linked = False
                 self._lose("link", since_s)
@@ -195,11 +210,19 @@ class Pair:
                     self._speak_for(INTERLOCKING)
             case ["io", site, t_s, kind, cause]:
                 self._hear_of_io(self.sites[site], t_s, kind, cause)
+            case ["done", site, whether]:
+                self._done[site] = whether
             case ["crashed", site, actor, said]:
                 log.error("an actor raised an exception", site=site, actor=actor, traceback=said)
         if not self.answering:
             self._work.set()
         self._announce()
+
+    def _hear_message(self, live: LiveSite, message: Message) -> None:
+        if isinstance(message, Latches):
+            live.keep(message)
+        elif isinstance(message, Reply) and message.id in self._replies:
+            self._replies[message.id] = message
 
     def _hear_of_io(self, live: LiveSite, t_s: float, kind: str, cause: str) -> None:
         if live.io and (news := live.io.hear(kind, cause)):
@@ -214,10 +237,7 @@ class Pair:
         async with self._one_round:
             pulses = await self._pulses()
             self._merge.record_until(min((pulse.t_s for pulse in pulses), default=self._clock.now_s()))
-            for name, live in self.sites.items():
-                live.meters.depths = {
-                    role: w.pulse.depths.get(name, 0) for role, w in self.workers.items() if w.pulse
-                }
+            self._note_depths()
             busy = any(pulse.depths for pulse in pulses)
             if len(pulses) < len(ROLES):
                 return not busy
@@ -228,9 +248,18 @@ class Pair:
             quiet = not busy and (ours.sent, ours.received) == (theirs.received, theirs.sent)
             # A site without its remote I/O can never be proved, and no restart of ours would help it.
             unproved = any(not self.sites[name].cut_off for pulse in pulses for name in pulse.unproved)
-            if quiet and not (self.answering or unproved) and all(p.link == self._link for p in pulses):
+            wanted = not self.answering or self._changed
+            if quiet and wanted and not unproved and all(p.link == self._link for p in pulses):
                 self._restored()
             return quiet
+
+    def _note_depths(self) -> None:
+        before, self._depths = (
+            self._depths,
+            {role: w.pulse.depths for role, w in self.workers.items() if w.pulse},
+        )
+        for name in set[str]().union(*before.values(), *self._depths.values()):
+            self.sites[name].meters.depths = {role: of.get(name, 0) for role, of in self._depths.items()}
 
     async def _pulses(self) -> list[Pulse]:
         """Wait for a late worker while it may only be slow: once it has lost its link, it is hung."""
@@ -261,9 +290,9 @@ class Pair:
     def _restored(self) -> None:
         now_s = self._clock.now_s()
         self._merge.record_until(now_s)
-        lost, self._lost = self._lost, []
+        lost, self._lost, self._changed = self._lost, [], False
         for live in self.sites.values():
-            if not self.proved.is_set():
+            if not live.begun:
                 live.begin(now_s)
                 continue
             for role in lost:

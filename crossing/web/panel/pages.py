@@ -1,4 +1,4 @@
-"""The panel's pages and the files that they load. None of them changes while the daemon runs."""
+"""The panel's pages and the files that they load. They change only with a site's file."""
 
 from importlib.resources import files
 from pathlib import PurePath

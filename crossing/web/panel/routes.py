@@ -46,7 +46,7 @@ class Panel:
         self._pages, self._static = Pages(crossings), static_files()
         self._recent = {name: Recent() for name in crossings.sites}
         self._feeds: dict[str | None, Feed] = {
-            name: Feed(partial(self._picture, site), SITE_EVERY_S) for name, site in crossings.sites.items()
+            name: Feed(partial(self._picture, name), SITE_EVERY_S) for name in crossings.sites
         }
         self._feeds[None] = Feed(partial(self._picture, None), OVERVIEW_EVERY_S)
         self._seats = trio.CapacityLimiter(MOST_VIEWERS)
@@ -58,6 +58,10 @@ class Panel:
             Route("/events", self._guarded(self._events)),
             Route("/command", self._guarded(self._command), methods=["POST"]),
         ]
+
+    def redraw(self) -> None:
+        """A site's file has changed. Open pages see the new edition, and load again."""
+        self._pages = Pages(self._crossings)
 
     def hear(self, event: Event, line: str) -> None:
         """Takes each line of every site's record."""
@@ -87,11 +91,11 @@ class Panel:
             )
         return sites[name]
 
-    async def _picture(self, site: Site | None) -> Json:
-        if site is None:
+    async def _picture(self, name: str | None) -> Json:
+        if name is None:
             picture = await pictures.of_all(self._crossings)
         else:
-            picture = await pictures.of_site(self._crossings, site, self._recent[site.name])
+            picture = await pictures.of_site(self._crossings, self._crossings.sites[name], self._recent[name])
         return picture | {"edition": self._pages.edition}
 
     async def _page(self, request: Request) -> Response:

@@ -3,7 +3,7 @@ VENV ?= .venv
 SITE ?= yapton
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs bench mutants
+.PHONY: boot demo test lint docs bench mutants
 
 demo: $(VENV)/.installed
 	@echo "From a second terminal, try: $(BIN)/crossing ctl status"
@@ -28,6 +28,13 @@ bench: $(VENV)/.installed-dev $(VENV)/.installed-bench
 
 mutants: $(VENV)/.installed-dev $(VENV)/.installed-mutation
 	$(BIN)/python -m tests.interlocking.mutation
+
+# As root, on Debian, with qemu-system-x86, qemu-utils, mmdebstrap and e2fsprogs.
+boot: $(VENV)/.installed-dev build/boot/debian.img
+	BOOT_IMAGE=build/boot $(BIN)/pytest -x -v tests/boot/boot.py
+
+build/boot/debian.img: tests/boot/make-image constraints.txt | $(BIN)/pip
+	PATH=$(abspath $(BIN)):$$PATH tests/boot/make-image build/boot
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

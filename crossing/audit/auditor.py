@@ -203,6 +203,7 @@ def judged(verdict: Verdict) -> Verdict:
     if len(verdict.not_judged) == len(verdict.exercised):
         raise InputError(
             f"the record shows too little of {verdict.site.name}'s equipment to judge any rule: "
-            "it needs lines for devices such as barrier-yn"
+            "it needs lines for its lights or barriers. 'crossing map SITE LOG' drafts a mapping file for a "
+            "logger's own names"
         )
     return verdict

@@ -17,6 +17,7 @@ COMMANDS = (
     "new",
     "audit",
     "report",
+    "map",
     "study",
     "fuzz",
     "verify",

@@ -26,6 +26,7 @@ from crossing.site import Site
 from crossing.text import source_name
 
 _MOST_NAMED = 8
+_MAP_ADVICE = "; 'crossing map SITE LOG' drafts a mapping file for a logger's own names"
 
 
 class Record:
@@ -120,15 +121,15 @@ class Record:
                 else:
                     log.read_all(file.tables(log.layouts.is_header), pile)
             log.finish()
-            self._note_strangers(names)
+            self._note_strangers(names, _MAP_ADVICE if log.layouts_read else "")
             yield from replay(pile, self._mapping.zone, self.notes)
 
-    def _note_strangers(self, names: Names) -> None:
+    def _note_strangers(self, names: Names, advice: str = "") -> None:
         if unknown := list(names.strangers):
             more = f" and {len(unknown) - _MOST_NAMED:,} more" if len(unknown) > _MOST_NAMED else ""
             self.notes.add(
                 f"{names.strangers[unknown[0]]}: passed over {', '.join(map(quoted, unknown[:_MOST_NAMED]))}"
-                f"{more}, which this site has no device for; 'crossing map SITE LOG' drafts a mapping file"
+                f"{more}, which this site has no device for{advice}"
             )
             names.strangers.clear()
 

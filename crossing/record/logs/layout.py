@@ -124,7 +124,7 @@ class Layouts:
             return False
         wide = any(self._tags.is_known(self._tag(heading)) for heading in layout.header)
         if not wide and "device" not in layout.columns:
-            _guess(layout, "device", self._devices(spare()))
+            _guess(layout, "device", self._devices(spare(), headed=bool(layout.header)))
         if wide or "device" not in layout.columns:
             return (wide or self._exploring) and self._widen(layout)
         if "state" not in layout.columns:
@@ -144,10 +144,14 @@ class Layouts:
                 layout.tags[n] = heading
         return bool(layout.tags)
 
-    def _devices(self, spare: Columns) -> list[int]:
+    def _devices(self, spare: Columns, *, headed: bool) -> list[int]:
         known = _best({n: sum(map(self._tags.is_known, column)) for n, column in spare.items()})
         if known or not self._exploring:
             return known[:1]
+        if not headed and len(spare) == 2:
+            return [
+                n for n, x in spare.items() if not _mostly(x, lambda cell: _is_figure(usual(plain(cell))))
+            ][:1]
         named = [n for n, column in spare.items() if _mostly(column, _is_name) and not are_qualities(column)]
         return ([n for n in named if len(set(spare[n])) > 3] or (named if len(spare) <= 3 else []))[:1]
 

@@ -154,7 +154,8 @@ class _Rows:
 
     def _is_no_row(self, stamp: str, filled: list[tuple[str, str]]) -> bool:
         """A title or a row of totals, and not a row whose time is spoiled."""
-        return stamp.rstrip(":").replace(" ", "").isalpha() or not any(self._is_state(*x) for x in filled)
+        is_label = stamp[:1] not in "#" and not any(map(str.isdigit, stamp))
+        return is_label or not any(self._is_state(*x) for x in filled)
 
     def _is_state(self, name: str, value: str) -> bool:
         try:

@@ -16,12 +16,19 @@ _SWITCHED = ({"off": "0", "on": "1"}, {"silent": "0", "sounding": "1"})
 class Tags:
     def __init__(self, names: Names, mapping: Mapping) -> None:
         self._names, self._mapping = names, mapping
-        self.tag = self._known = lru_cache(maxsize=4096)(self._tag)
-        self.state = lru_cache(maxsize=4096)(self._state)
+        self._cached_tag = lru_cache(maxsize=4096)(self._tag)
+        self._cached_state = lru_cache(maxsize=4096)(self._state)
+
+    def tag(self, text: str) -> Tag | None:
+        return self._cached_tag(text)
+
+    def state(self, name: str, text: str) -> str:
+        """Of a name that has a tag. Raises ValueError for a value that means nothing."""
+        return self._cached_state(name, text)
 
     def is_known(self, text: str) -> bool:
         """Whether the site or the mapping has this name."""
-        return self._known(text) is not None
+        return self._cached_tag(text) is not None
 
     def is_ignored(self, text: str) -> bool:
         return plain(text) in self._mapping.channels
@@ -37,7 +44,6 @@ class Tags:
         return Tag(ours, (ours,)) if ours in OTHER_LINES and not channel else None
 
     def _state(self, name: str, text: str) -> str:
-        """Of a name that has a tag. Raises ValueError for a value that means nothing."""
         tag, value = self.tag(name), plain(text)
         if not tag or not tag.states:
             return value

@@ -12,11 +12,11 @@ Instant = dict[str, list[Reading]]  # by tag
 _MOST_TO_ORDER = 5
 
 
-def instants_of(pile: Pile, run: Run) -> Iterator[tuple[int, Instant]]:
-    """Raises InputError if a tag has two states at one time, and nothing tells which came last."""
+def instants_of(pile: Pile, run: Run, *, exact: bool = True) -> Iterator[tuple[int, Instant]]:
+    """If `exact`, raises InputError where a tag has two states at one time and nothing tells their order."""
     # A spreadsheet that sorts newest first may or may not turn round the rows of one instant.
     trusted = not any(piece.shuffled or piece.file.newest_first for piece in run)
-    orders = {} if trusted else _Ties(pile, run).orders()
+    orders = {} if trusted else _Ties(pile, run, exact).orders()
     for t_us, instant in _merged(pile, run):
         for tag in instant if orders else ():
             instant[tag] = orders.get((t_us, tag), instant[tag])
@@ -36,8 +36,8 @@ def _merged(pile: Pile, run: Run) -> Iterator[tuple[int, Instant]]:
 class _Ties:
     """Orders a tag's readings of one instant by its states before and after."""
 
-    def __init__(self, pile: Pile, run: Run) -> None:
-        self._pile, self._run = pile, run
+    def __init__(self, pile: Pile, run: Run, exact: bool) -> None:
+        self._pile, self._run, self._exact = pile, run, exact
         self._restates = any(piece.file.restates for piece in run)
         self._state: dict[str, str] = {}
         self._open: dict[str, list[Reading]] = {}
@@ -69,7 +69,7 @@ class _Ties:
         costs = {order: self._cost(tag, before, order, after) for order in orders}
         best = sorted(order for order in orders if costs[order] == min(costs.values()))
         piece = self._run[readings[0].piece]
-        if piece.shuffled and len({order[-1] for order in best}) != 1:
+        if self._exact and piece.shuffled and len({order[-1] for order in best}) != 1:
             raise InputError(
                 f"{piece.file.name}:{readings[0].row}: it is ambiguous: {quoted(name)} has several states at "
                 "this time, and as the rows are not in time order, nothing tells which came last"
@@ -83,5 +83,5 @@ class _Ties:
         """A log of changes repeats nothing. Any log is likeliest to go the usual way round, from rest."""
         pairs = list(pairwise(filter(None, (before, *order, after))))
         repeats = sum(was == state for was, state in pairs)
-        steps = sum(tag.steps(was, state) for was, state in pairs if was != state)
+        steps = sum(tag.steps(was, state) for was, state in pairs)
         return 0 if self._restates else repeats, steps, not before and order[0] not in tag.states[:1]

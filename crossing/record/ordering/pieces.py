@@ -10,7 +10,8 @@ from crossing.record.ordering.pile import BAD, SECOND, File, Piece, Pile
 from crossing.record.source import Notes
 
 _STEP_US = CLOCK_STEP_S * SECOND
-_ROWS_TO_A_STRAY = 50  # with more steps back than this that nothing explains, the file is shuffled
+_STEPS_TO_A_STRAY = 50  # with more steps back than one in so many, and no cause, the file is shuffled
+_REPEAT_STEPS = 6  # more than any device's whole cycle
 
 
 @define
@@ -37,52 +38,92 @@ class _Stretch:
         if other.opened_us == self.opened_us:
             self.opening |= other.opening
 
-    def starts_again(self, run: "_Stretch") -> bool:
+    def surely_restarts(self, run: "_Stretch") -> bool:
+        return self.restarted or not self.opening.isdisjoint(run.opening)
+
+    def may_restart(self, run: "_Stretch") -> bool:
         at_the_start = self.opened_us <= max(run.opened_us, 0) + _STEP_US
-        overlaps = self.ended_us > run.began_us and self.rivals > 1
-        same_opening = not self.opening.isdisjoint(run.opening)
-        return self.restarted or same_opening or (at_the_start and overlaps)
+        return at_the_start and self.ended_us > run.began_us and self.rivals > 1
+
+
+@define
+class _Shape:
+    """How a file's time goes back."""
+
+    runs: list[_Stretch] = field(factory=list)
+    doubtful: bool = False  # a run starts again without repeating the last one's opening states
+    backs: int = 0  # within a run
+    strays: int = 0  # those that neither grouping by tag nor a ring buffer explains
+    stray_row: int = 0
+    cuts_an_instant: bool = False
+
+    def take(self, stretch: _Stretch) -> None:
+        run = self.runs[-1] if self.runs else None
+        if not run or stretch.surely_restarts(run) or stretch.may_restart(run):
+            self.doubtful |= bool(run and not stretch.surely_restarts(run))
+            self.runs.append(stretch)
+            return
+        self.backs += 1
+        # Grouped by tag, a stretch has tags of its own. In a ring buffer, it has a time of its own.
+        if not stretch.tags.isdisjoint(run.tags):
+            self.cuts_an_instant |= stretch.ended_us == run.began_us
+            if stretch.ended_us > run.began_us:
+                self.strays, self.stray_row = self.strays + 1, self.stray_row or stretch.row
+        run.take(stretch)
+
+    def join(self) -> None:
+        """It is one run after all."""
+        self.backs, self.strays = self.backs + len(self.runs) - 1, self.strays + len(self.runs) - 1
+        self.runs = []
 
 
 def pieces_of(pile: Pile, file: File, notes: Notes) -> list[Piece]:
     """Oldest first. Raises InputError if the file may be either."""
-    runs: list[_Stretch] = []
-    backs = strays = stray_row = 0
-    cut_instant = False
-    for stretch in _stretches(pile, file, runs) if file.falls else ():
-        if not runs or stretch.starts_again(runs[-1]):
-            runs.append(stretch)
-            continue
-        backs += 1
-        # Grouped by tag, a stretch has tags of its own. In a ring buffer, it has a time of its own.
-        if not stretch.tags.isdisjoint(runs[-1].tags) and stretch.ended_us >= runs[-1].began_us:
-            strays, stray_row = strays + 1, stray_row or stretch.row
-            cut_instant |= stretch.ended_us == runs[-1].began_us
-        runs[-1].take(stretch)
-        if strays * _ROWS_TO_A_STRAY > file.count:
-            runs = []
+    shape, whole = _shape_of(pile, file), pile.piece(file, file.first, file.last)
+    if shape.doubtful and shape.runs and not (file.mostly_in_order and _sorts_badly(pile, whole)):
+        shape.join()
+    _check(pile, whole, shape)
+    if shape.backs or file.newest_first:
+        how = "are not in time order" if shape.backs else "are newest first"
+        notes.add(f"{file.name}: its rows {how}, so they were sorted")
+    pieces = [pile.piece(file, x.first, x.last) for x in shape.runs] if len(shape.runs) > 1 else [whole]
+    # A record of ours with a few lines out of place has been merged, or edited by hand.
+    edited = file.ours and not file.newest_first and file.mostly_in_order
+    for piece in pieces:
+        piece.shuffled = shape.cuts_an_instant or (shape.strays > 0 and not edited)
+    return pieces
+
+
+def _shape_of(pile: Pile, file: File) -> _Shape:
+    shape = _Shape()
+    for stretch in _stretches(pile, file, shape.runs) if file.falls else ():
+        shape.take(stretch)
+        if shape.strays * _STEPS_TO_A_STRAY > file.rises + file.falls:
+            shape.join()
             break
-    if file.tears and backs > 1:
+    return shape
+
+
+def _check(pile: Pile, whole: Piece, shape: _Shape) -> None:
+    file, runs = whole.file, shape.runs
+    if file.tears and shape.backs > 1:
         raise InputError(
             f"{file.name}:{file.tears[0][1]}: rows are lost under a block of NULs, and as the file is not in "
             "time order there is no telling when they were"
         )
-    if backs or file.newest_first:
-        how = "are not in time order" if backs else "are newest first"
-        notes.add(f"{file.name}: its rows {how}, so they were sorted")
-    pieces = [pile.piece(file, x.first, x.last) for x in runs] or [pile.piece(file, file.first, file.last)]
-    # A record of ours with a few lines out of place has been merged, or edited by hand.
-    edited = file.ours and not file.newest_first and (file.mostly_in_order or strays < 3) and not cut_instant
-    for piece in pieces:
-        piece.shuffled = strays > 0 and not edited
-    if strays and len(pieces) == 1 and not file.ours:
-        _check_clock(pile, pieces[0], stray_row)
-    if len(runs) > 1 and max(len(run.tags) for run in runs) * 2 < len(set().union(*(x.tags for x in runs))):
+    lone_tag = len(runs) > 1 and len(runs[0].tags) == 1 < len(whole.tags)
+    if lone_tag or (len(runs) > 1 and not set.intersection(*(run.tags for run in runs))):
         raise InputError(
             f"{file.name}:{runs[1].row}: it is ambiguous: each tag's times start again, so these may be "
             "several runs grouped by tag. Give each run a file of its own"
         )
-    return pieces
+    suspect = shape.stray_row and len(runs) < 2 and file.mostly_in_order and not file.ours
+    if suspect and _sorts_badly(pile, whole):
+        raise InputError(
+            f"{file.name}:{shape.stray_row}: the time goes back, and the rows make less sense when sorted, "
+            "so the logger's clock may have been changed. Split the file here; or, if the clocks went back "
+            "for winter, set 'timezone' in a mapping file"
+        )
 
 
 def _stretches(pile: Pile, file: File, runs: list[_Stretch]) -> Iterator[_Stretch]:
@@ -105,18 +146,13 @@ def _stretches(pile: Pile, file: File, runs: list[_Stretch]) -> Iterator[_Stretc
         yield now
 
 
-def _check_clock(pile: Pile, piece: Piece, row: int) -> None:
-    """If the devices work more sensibly in the file's order than in time's, it is the clock that is wrong."""
-    file = piece.file
-    if not file.mostly_in_order or file.restates:
-        return
-    logged, repeats = _turns(pile, ((t, tag, state) for _, t, tag, state, _, _ in pile.as_logged(file)))
-    if repeats * 10 <= file.count and _turns(pile, (x[:3] for x in pile.in_time_order([piece])))[0] > logged:
-        raise InputError(
-            f"{file.name}:{row}: the time goes back, and the rows make less sense when sorted, so the "
-            "logger's clock may have been changed. Split the file here; or, if the clocks went back for "
-            "winter, set 'timezone' in a mapping file"
-        )
+def _sorts_badly(pile: Pile, piece: Piece) -> bool:
+    """Whether the devices work more sensibly in the file's order than in time's."""
+    steps, repeats = _turns(pile, (x[1:4] for x in pile.as_logged(piece.file)))
+    sorted_steps, sorted_repeats = _turns(pile, (x[:3] for x in pile.in_time_order([piece])))
+    # In a log of changes a repeat is a sign of disorder. In one that is sampled, it is nothing.
+    weight = _REPEAT_STEPS * (repeats * 4 <= piece.file.count)
+    return sorted_steps + weight * sorted_repeats > steps + weight * repeats
 
 
 def _turns(pile: Pile, readings: Iterable[tuple[int, str, str]]) -> tuple[int, int]:
@@ -124,9 +160,9 @@ def _turns(pile: Pile, readings: Iterable[tuple[int, str, str]]) -> tuple[int, i
     last: dict[str, tuple[int, str]] = {}
     steps = repeats = 0
     for t_us, tag, state in readings:
-        if state != BAD:
+        if state != BAD and pile.tags[tag].states:
             then_us, was = last.get(tag, (t_us, state))
-            steps += pile.tags[tag].steps(was, state) * (then_us != t_us)
+            steps += pile.tags[tag].steps(was, state)
             repeats += was == state and then_us != t_us
             last[tag] = (t_us, state)
     return steps, repeats

@@ -34,9 +34,9 @@ class Tag:
     relay: bool = False  # one of what may be several for its devices
 
     def steps(self, was: str, state: str) -> int:
-        """How far round its usual cycle a change takes it. No change is a whole turn."""
+        """How far round its usual cycle a change takes it."""
         if was == state:
-            return len(self.states)
+            return 0
         if was in self.states and state in self.states:
             return (self.states.index(state) - self.states.index(was)) % len(self.states)
         return 1

@@ -1,5 +1,6 @@
-"""What a daemon costs the machine: one idle site, a hundred busy ones, and `ctl status`."""
+"""What a daemon costs the machine: one idle site, 500 busy ones, and `ctl status`."""
 
+import re
 import sys
 import time
 from itertools import cycle
@@ -8,7 +9,8 @@ from benchmarks.measuring import CROSSING, absolute, compare, cost, cpu_s, memor
 from crossing import shipped
 from tests.support import Daemon
 
-IDLE_S, BUSY_S = 30, 180
+IDLE_S, BUSY_S = 30, 300
+FLEET, SCRAPE_EVERY_S = 500, 15
 
 
 def pids(daemon):
@@ -16,16 +18,16 @@ def pids(daemon):
     return [daemon.process.pid, *workers]
 
 
-def load(daemon, seconds):
-    """The share of one core that all of its processes use, and their memory at the end."""
+def load(daemon, seconds, scraped=False):
+    """The share of one core that all of its processes use, and the most memory that they have held."""
     every = pids(daemon)
-    before = sum(map(cpu_s, every))
-    time.sleep(seconds)
-    return 100 * (sum(map(cpu_s, every)) - before) / seconds, sum(map(memory_mb, every))
-
-
-def series(daemon):
-    return sum(not line.startswith("#") for line in daemon.get("metrics").splitlines())
+    before, started = sum(map(cpu_s, every)), time.monotonic()
+    while (left_s := started + seconds - time.monotonic()) > 0:
+        if scraped:
+            daemon.get("metrics")
+        time.sleep(min(left_s, SCRAPE_EVERY_S))
+    percent = 100 * (sum(map(cpu_s, every)) - before) / (time.monotonic() - started)
+    return percent, sum(memory_mb(pid, field="VmHWM") for pid in every)
 
 
 def idle(folder):
@@ -43,31 +45,37 @@ def idle(folder):
         )
 
 
-def fleet(folder):
-    files = [folder / f"site-{number}.toml" for number in range(100)]
+def site_files(folder):
+    """Copies of the shipped sites, no two of them alike, as in a real fleet."""
+    files = [folder / f"site-{number}.toml" for number in range(FLEET)]
     for file, model in zip(files, cycle(shipped.sites().values())):
-        file.write_bytes(model.read_bytes())
+        file.write_text(re.sub(r'(?m)^title = "', f'title = "{file.stem}: ', model.read_text(), count=1))
+    return files
+
+
+def fleet(folder):
+    files, name = site_files(folder), f"{FLEET} sites"
     with Daemon(files[0], "--demo") as daemon:
-        _, one_mb = load(daemon, 10)
+        one_percent, one_mb = load(daemon, IDLE_S, scraped=True)
+    started = time.perf_counter()
     with Daemon(*files, "--demo", "--workers", 2) as daemon:
-        percent, resident_mb = load(daemon, BUSY_S)
-        alarms = sum(
-            event["device"].startswith("alarm-") and event["state"] == "on"
-            for file in files
-            for event in daemon.journal(file.stem)
-        )
+        absolute(f"{name}: ready after", time.perf_counter() - started, "s")
+        percent, resident_mb = load(daemon, BUSY_S, scraped=True)
         started = time.perf_counter()
-        count = series(daemon)
+        text = daemon.get("metrics")
         scrape_s = time.perf_counter() - started
-        absolute(
-            f"100 sites, {daemon.metric('crossing_trains_total'):.0f} trains: breaches",
-            daemon.metric("crossing_order_breaches_total"),
-            "",
-            0,
-        )
-        absolute("100 sites: alarms", alarms, "", 0)
-        absolute("100 sites: processor", percent, "% of a core")
-        compare("100 sites / one site: resident memory", resident_mb, one_mb, "MB")
-        absolute("100 sites: resident memory after scrapes", sum(map(memory_mb, pids(daemon))), "MB", 300)
-        absolute("100 sites: Prometheus series for each", count / 100, "")
-        absolute("100 sites: one scrape", scrape_s, "s")
+        lines = [(event["device"], event["state"]) for file in files for event in daemon.journal(file.stem)]
+    series = [line for line in text.splitlines() if not line.startswith("#")]
+
+    def total(metric):
+        return sum(float(line.split()[-1]) for line in series if line.startswith(f"crossing_{metric}{{"))
+
+    absolute(f"{name}, {total('trains_total'):.0f} trains: breaches", total("order_breaches_total"), "", 0)
+    alarms = sum(device.startswith("alarm-") and state == "on" for device, state in lines)
+    absolute(f"{name}: alarms", alarms, "", 0)
+    absolute(f"{name}: lines that say a worker is lost", lines.count(("worker", "lost")), "", 0)
+    absolute(f"{name}: resident memory, all processes", resident_mb, "MB", 600)
+    compare(f"{name} / one site: resident memory", resident_mb, one_mb, "MB")
+    compare(f"{name} / one site: share of a core", percent, one_percent, "%")
+    absolute(f"{name}: Prometheus series for each", len(series) / FLEET, "")
+    absolute(f"{name}: one scrape", scrape_s, "s")

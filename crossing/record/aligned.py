@@ -11,6 +11,7 @@ _CLOCK = r"\d\d?:\d\d\S*(?:\ [ap]m\b)?(?:\ (?:utc|gmt|bst|[-+]\d\d:?\d\d)\b)?"
 _WORD = re.compile(rf'(?P<time>(?:{_DATE}\ \ ?)?{_CLOCK}|{_DATE}(?!\S))|"[^"]*"|\S+', re.I | re.X)
 _WORD_BY_DATE = re.compile(rf'(?P<time>{_CLOCK}|{_DATE}(?!\S))|"[^"]*"|\S+', re.I | re.X)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+_IS = re.compile(r"(?<=[\w\]]):(?= )|(?<=\w) *= *(?=\w)|^\[|(?<=\d)\](?= )")  # as in `[09:00:00] RED = 1`
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
 Span = tuple[int, int]
 
@@ -35,13 +36,14 @@ class Aligned:
 
     def _usual_width(self, sample: Sequence[str]) -> int:
         rows = [line for line in sample if any(map(str.isdigit, line))] or sample
-        words = [list(self._word.finditer(line)) for line in rows]
+        words = [list(self._word.finditer(_IS.sub("  ", line))) for line in rows]
         phrases = Counter(len(_phrases(line)) for line in words)
         width = max(phrases, key=lambda n: (n > 2 and phrases[n] * 4 >= len(rows), phrases[n]), default=0)
         counts = Counter(map(len, words))
         return width if width > 2 else min((n for n in counts if counts[n] * 5 >= len(rows)), default=width)
 
     def split(self, line: str) -> list[str]:
+        line = line if self._columns else _IS.sub("  ", line)
         words = list(self._word.finditer(line))
         phrases, spans = _phrases(words), [word.span() for word in words]
         if len(phrases) == self.width:

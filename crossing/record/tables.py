@@ -23,6 +23,7 @@ IsHeader = Callable[[list[str]], bool]
 _DELIMITERS = "\t;|,"
 _LONGEST_HEADER = 100_000
 _RULE = re.compile(r"[-=_+*:| ]*")
+_ONE_CELL = re.compile(r'"((?:[^"]|"")*+)"\s*')
 
 
 @frozen
@@ -85,12 +86,18 @@ def tables_in(path: str | Path, is_header: IsHeader) -> Iterator[Table]:
         return
     for name, rows in sheets_of(path):
         head = list(islice(filled := (row for row in rows if any(row[1])), MOST_TITLE_LINES + 1))
+        if head and not any(any(cells[1:]) for _, cells in head):
+            # A text file that a spreadsheet did not split into columns.
+            yield text_table(((n, "\t".join(x).rstrip()) for n, x in chain(head, filled)), name, is_header)
+            continue
         at = next((n for n, (_, cells) in enumerate(head) if is_header(cells)), -1)
         yield _table(name, head[at] if at >= 0 else None, chain(head[at + 1 :], filled))
 
 
 def text_table(lines: Lines, name: str, is_header: IsHeader) -> Table:
     head = list(islice(lines, SAMPLE_ROWS))
+    if all(_ONE_CELL.fullmatch(line) for _, line in head if line.strip()):  # the same, saved as CSV again
+        head, lines = list(_unquoted(head)), _unquoted(lines)
     filled = [(n, line) for n, (_, line) in enumerate(head) if line.strip()]
     sample = [line[:_LONGEST_HEADER].replace("\0", "") for _, line in filled]
     for (at, _), line in zip(filled[: MOST_TITLE_LINES + 1], sample, strict=False):
@@ -98,6 +105,11 @@ def text_table(lines: Lines, name: str, is_header: IsHeader) -> Table:
             if is_header(cells):
                 return _table(name, (head[at][0], cells), _rows(chain(head[at + 1 :], lines), split, name))
     return _table(name, None, _rows(chain(head, lines), _sniffed(sample), name))
+
+
+def _unquoted(lines: Iterable[tuple[int, str]]) -> Lines:
+    for number, line in lines:
+        yield number, cell[1].replace('""', '"') if (cell := _ONE_CELL.fullmatch(line)) else line
 
 
 def _ways_to_split(header: str) -> Iterator[tuple[list[str], str | Aligned]]:

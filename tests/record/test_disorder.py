@@ -211,12 +211,18 @@ def test_a_stray_bad_reading_is_no_reading(record):
     assert "bad readings, 2 in all" in log.notes[0]
 
 
+def test_bad_readings_among_changes_hide_no_breach(record):
+    log = rated(record, [*TRAIN, *((t, "lights", "dark", 0) for t in (64, 70, 77, 80))])
+    assert (gaps(log), breaches(log)) == ([], [(78, "9(d)")])
+    assert "a change of it may have been missed" in log.notes[-1]
+
+
 def test_nothing_is_timed_across_an_outage(record):
     seen = [
         row for row in OPENING + later(CLOSURE, 0) if row[1:] != ("lights", "red") and row[1] != "train-up"
     ]
     bad = [(t, "lights", "", 0) for t in (61, 66, 72)]
-    log = rated(record, [*seen, *bad, (74, "lights", "red")])
+    log = rated(record, [*seen, (30, "lights", "dark"), *bad, (74, "lights", "red")])
     assert (gaps(log), breaches(log)) == ([61, 74], [])
     assert not [event for event in log if event["device"].startswith("light-") and 61 <= event["t"] < 74]
     assert breaches(rated(record, [*seen, (74, "lights", "red")]))

@@ -92,6 +92,8 @@ def _settings(found: Survey, given: Mapping, read_as: Mapping) -> Iterator[str]:
     if read_as.month_first is not None:
         order = "month" if read_as.month_first else "day"
         yield f'dates = "{order}-first"' + because * (given.month_first is None)
+    if given.unit:
+        yield f"unit = {_string(given.unit)}"
     if given.good:
         yield f"good = [{', '.join(map(_string, given.good))}]"
     layout = found.layout

@@ -67,6 +67,7 @@ class Outage:
     last_bad_us: int
     bad: int = 0
     ended_us: int | None = None
+    is_gap: bool = False
 
     @property
     def persists(self) -> bool:
@@ -74,24 +75,30 @@ class Outage:
 
 
 def outages_of(pile: Pile, run: Run) -> Iterator[Outage]:
-    """A stray bad reading is just no reading. In an outage, a change may have been missed or be late."""
+    """A bad reading is just no reading. Only where bad ones took the place of good is their spell a gap."""
     if not any(piece.file.has_bad for piece in run):
         return
     states: dict[str, str] = {}
+    sampled: set[str] = set()  # tags that are logged though they have not changed
     out: dict[str, Outage] = {}
     for t_us, readings in groupby(pile.in_time_order(run), lambda reading: reading.t_us):
         instant = list(readings)
         good = {x.tag: x.state for x in instant if x.state != BAD}
+        same = {tag for tag, state in good.items() if states.get(tag) == state}
         back = {tag: out.pop(tag) for tag in good if tag in out}
         # A logger that gives tags their old states as it recovers is catching up, and not logging changes.
-        catching_up = any(states.get(tag) == good[tag] and not run[0].file.restates for tag in back)
+        catching_up = not run[0].file.restates and not (same - sampled).isdisjoint(back)
+        sampled |= same
         for tag, outage in back.items():
             outage.ended_us = t_us
-            if outage.persists or (catching_up and states.get(tag) != good[tag]):
+            outage.is_gap = (outage.persists and tag in sampled) or (catching_up and tag not in same)
+            if outage.is_gap or outage.persists:
                 yield outage
         states |= good
         for x in instant:
             if x.tag not in good:
                 outage = out.setdefault(x.tag, Outage(x.tag, f"{run[x.piece].file.name}:{x.row}", t_us, t_us))
                 outage.bad, outage.last_bad_us = outage.bad + 1, t_us
-    yield from (outage for outage in out.values() if outage.persists)
+    for outage in filter(lambda x: x.persists, out.values()):
+        outage.is_gap = outage.tag in sampled
+        yield outage

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from attrs import define, field
 
 from crossing.errors import InputError, quoted, suggest
+from crossing.record.logs.time_columns import UNITS
 from crossing.record.logs.values import plain
 from crossing.record.names import Names
 from crossing.site import document
@@ -33,6 +34,7 @@ class Channel:
 class Mapping:
     zone: ZoneInfo = field(factory=lambda: ZoneInfo("Europe/London"))
     month_first: bool | None = None
+    unit: str = ""  # of times that are plain numbers
     columns: dict[str, str | int] = field(factory=dict)  # headings, or numbers from 1
     good: list[str] = field(factory=list)  # qualities
     channels: dict[str, Channel] = field(factory=dict)
@@ -81,6 +83,8 @@ class _Loader:
             self._timezone(value)
         elif key == "dates":
             self.mapping.month_first = self._word(key, value, ("day-first", "month-first")) == "month-first"
+        elif key == "unit":
+            self.mapping.unit = self._word(key, value, UNITS)
         elif key == "columns":
             for column, heading in self._table(key, value):
                 self._column(column, heading)
@@ -94,7 +98,7 @@ class _Loader:
                 if kind := self._word(kind, GROUPS.get(kind, kind), STATES):
                     self.mapping.states[kind] = self._states(kind, self._table(kind, values))
         else:
-            self._word(key, key, ("timezone", "dates", "good", "columns", "devices", "states"))
+            self._word(key, key, ("timezone", "dates", "unit", "good", "columns", "devices", "states"))
 
     def _column(self, column: str, heading: Any) -> None:
         if self._word(column, column, COLUMNS):

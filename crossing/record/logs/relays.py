@@ -37,13 +37,14 @@ class Relays:
         for turn in zip_longest(*turns):
             yield from self._turn(sorted(filter(None, turn), key=self._rank), when)
 
-    def _rank(self, reading: Reading) -> tuple[bool, bool, int, str]:
+    def _rank(self, reading: Reading) -> tuple[bool, bool, int, tuple[str, ...], str]:
         """Relays drop before others pick up, and a train enters a section before it leaves the last."""
         states, state = self._tags[reading.tag].states, reading.state
         return (
             state not in RELEASED,
             state == "clear",
             states.index(state) if state in states else 0,
+            self._tags[reading.tag].devices,
             reading.tag,
         )
 

@@ -37,9 +37,10 @@ class _Replay:
         self._hidden = Counter[str]()
         self._sight: dict[int | None, Counter[str]] = {}  # how that changes, and when
         for outage in outages_of(pile, run):
-            notes.add(
-                f"{outage.where}: {quoted(outage.tag)} is bad for a spell, so nothing is timed across it"
-            )
+            so = "nothing is timed across it" if outage.is_gap else "a change of it may have been missed"
+            notes.add(f"{outage.where}: {quoted(outage.tag)} is bad for a spell, so {so}")
+            if not outage.is_gap:
+                continue
             devices = pile.tags[outage.tag].devices
             self._sight.setdefault(outage.began_us, Counter()).update(devices)
             self._sight.setdefault(outage.ended_us, Counter()).subtract(devices)

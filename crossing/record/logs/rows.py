@@ -5,21 +5,24 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from crossing.errors import InputError, quoted
 from crossing.record.logs.layout import DETAILS, Layout, Layouts
 from crossing.record.logs.mapping import Mapping
+from crossing.record.logs.quality import Quality
 from crossing.record.logs.stamps import NUMBER, Calendar, Stamp, Stamps, is_time
 from crossing.record.logs.tags import Tags
-from crossing.record.logs.values import Quality, plain
+from crossing.record.logs.time_columns import CLOCK_DIGITS, STAMP_PARTS, may_be_clock, stamp_of, unit_in
+from crossing.record.logs.values import is_filler, plain, usual
 from crossing.record.names import Names
-from crossing.record.ordering.pile import BAD, Pile
+from crossing.record.ordering.pile import BAD, Clock, Pile
 from crossing.record.source import Notes
-from crossing.record.tables import LOST, SAMPLE_ROWS, Row, Table, letters, too_wide
+from crossing.record.tables import LOST, SAMPLE_ROWS, Row, Table, too_wide
 
 _RESTART = re.compile(r"\b(?:re)?(?:start|stop|boot)|_(?:start|stop)", re.IGNORECASE)
 _MARKER = re.compile(r"log|export|start|stop|boot|end\b|page|^[-=*$<]", re.IGNORECASE)
+_DITTO = ("", '"', "''", "ditto")
 
 
 class NoLog(InputError):
@@ -49,14 +52,19 @@ class LogReader:
 
     def _read(self, table: Table, pile: Pile) -> None:
         sample = list(islice(table.rows, SAMPLE_ROWS))
-        if not (layout := self.layouts.of(table.header[1] if table.header else [], sample)):
+        try:
+            layout = self.layouts.of(table.header[1] if table.header else [], sample)
+            rows = layout and _Rows(self, table.name, layout, sample, pile)
+        except ValueError as error:
+            raise InputError(f"{table.name}:{(table.header or sample[0])[0]}: {error}") from None
+        if not layout or not rows:
             row, wanted = self.layouts.lacking([table.header] if table.header else sample)
             raise NoLog(
                 f"{table.name}:{row}: this is neither JSON Lines nor a table that can be followed: no column "
                 f"is headed {wanted}. 'crossing map SITE LOG' drafts a mapping file (--map) for a logger's "
                 "own headings and names"
             )
-        _Rows(self, table.name, layout, sample, pile).read(chain(sample, table.rows))
+        rows.read(chain(sample, table.rows))
         self.layouts_read.append(layout)
 
     def finish(self) -> None:
@@ -69,18 +77,34 @@ class LogReader:
 class _Rows:
     def __init__(self, log: LogReader, name: str, layout: Layout, sample: list[Row], pile: Pile) -> None:
         self._log, self._name, self._layout, self._pile = log, name, layout, pile
-        heading = layout.heading("time")
-        in_ms = re.search(r"(?<![a-z])(ms|msec|milli\w*)\b", heading.lower()) or letters(heading) == "timems"
-        self._zone = UTC if "utc" in heading.lower() else log.mapping.zone
-        self._stamps = Stamps(self._zone, log.calendar, "milliseconds" if in_ms else "")
+        self._zone = UTC if "utc" in layout.heading("time").lower() else log.mapping.zone
+        self._unit = log.mapping.unit or self._unit_of(sample)
+        self._stamps = Stamps(self._zone, log.calendar, "" if self._unit == CLOCK_DIGITS else self._unit)
         rated = [*layout.qualities.values(), *(n for x, n in layout.columns.items() if x == "quality")]
-        codes = {cells[n] for _, cells in sample for n in rated if n < len(cells)}
-        self._quality = Quality(log.mapping.good, codes)
+        codes = [cells[n] for _, cells in sample for n in rated if n < len(cells)]
+        self._quality = Quality(log.mapping.good, layout.heading("quality"), codes)
+        self._fills_blanks = _fills_blanks(layout, sample)
+        self._last_name, self._first_day = "", ""
         self._file = pile.open(name)
         self._file.restates = bool(layout.tags)
         self._bad = self._skipped = 0
         self._first_skipped = ""
         log.names.settle(((self._site(x), plain(self._cell(x, "device"))) for _, x in sample), log.notes)
+
+    def _unit_of(self, sample: list[Row]) -> str:
+        """As the heading says, or a row of units under it. Raises ValueError if it is in doubt."""
+        stamps = [self._cell(cells, "time") for _, cells in sample]
+        under = stamps[0] if stamps and len(stamps[0].split()) == 1 and not _has_time(stamps[:1]) else ""
+        if (unit := unit_in(self._layout.heading("time")) or unit_in(under)) or not may_be_clock(stamps):
+            return unit
+        if "date" in self._layout.columns:
+            return CLOCK_DIGITS
+        if len(set(stamps)) > 8 and len({x[:4] for x in stamps if NUMBER.fullmatch(x)}) > 1:
+            raise ValueError(
+                "it is ambiguous: its times may be seconds, or times of day without colons. "
+                f'Set unit = "seconds" or "{CLOCK_DIGITS}" in a mapping file'
+            )
+        return ""
 
     def read(self, rows: Iterator[Row]) -> None:
         number = 1
@@ -90,7 +114,8 @@ class _Rows:
                     self._pile.tear(number)
                 elif "site" not in self._layout.columns or self._is_ours(cells):
                     cells += [""] * (self._layout.width - len(cells))
-                    (self._wide if self._layout.tags else self._narrow)(number, cells)
+                    for part in self._by_time(cells) if self._layout.times else [cells]:
+                        (self._wide if self._layout.tags else self._narrow)(number, part)
             self._stamps.finish()
         except ValueError as error:
             raise InputError(f"{self._name}:{number}: {error}") from None
@@ -101,10 +126,18 @@ class _Rows:
     def _assumptions(self) -> Iterator[str]:
         if self._layout.guessed:
             yield self._layout.assumption
+        if unused := [quoted(x) if (x := self._layout.heading_at(n)) else n + 1 for n in self._layout.unused]:
+            yield f"passed over column {', '.join(map(str, unused[:8]))}" + " and more" * (len(unused) > 8)
         if self._layout.tags:
-            yield "it has a column for each tag, and a blank cell is taken as no change"
-        if self._stamps.kind.endswith("seconds") and self._stamps.kind != "seconds":
-            yield f"its times are read as {self._stamps.kind}"
+            blank = "a cell with no value" if self._fills_blanks else "a blank cell"
+            yield f"it has a column for each tag, and {blank} is taken as no change"
+        if self._layout.times:
+            yield "each tag's times are taken from the column beside it"
+        kind = CLOCK_DIGITS if self._unit == CLOCK_DIGITS else self._stamps.kind
+        if kind not in ("", "seconds", "dates and times", "times of day"):
+            yield f"its times are read as {kind}"
+        if self._stamps.may_be_milliseconds:
+            yield 'its times are read as seconds, but are far apart; if not, map them: unit = "milliseconds"'
         if self._quality.assumed:
             yield f"its only quality code, {quoted(self._quality.assumed)}, is taken as good"
         if self._bad:
@@ -126,7 +159,12 @@ class _Rows:
     def _narrow(self, number: int, cells: list[str]) -> None:
         tags, stamp = self._log.tags, self._cell(cells, "time")
         name, value = self._cell(cells, "device"), self._cell(cells, "state")
-        if tags.is_known(name) or (tags.tag(name) and value and _has_time([stamp])):
+        if name in _DITTO and _has_time([stamp]) and self._is_state(self._last_name, value):
+            raise ValueError("the row has a value but no tag; if it is the tag above, fill the column down")
+        if tags.is_known(name) and _is_label(stamp) and not self._is_state(name, value):
+            self._other(number, cells)
+        elif tags.is_known(name) or (tags.tag(name) and value and _has_time([stamp])):
+            self._last_name = name
             self._check_width(cells)
             self._reading(number, cells, name, value, self._cell(cells, "quality"))
         elif tags.is_ignored(name):
@@ -137,8 +175,21 @@ class _Rows:
         else:
             self._other(number, cells)
 
+    def _by_time(self, cells: list[str]) -> Iterator[list[str]]:
+        """A row with several times, as rows with one."""
+        columns, times = self._layout.columns, self._layout.times
+        for time in dict.fromkeys(times.values()):
+            part = ["" if times.get(n, time) != time else cell for n, cell in enumerate(cells)]
+            part[columns["time"]] = cells[time]
+            if columns.get("date") == columns["time"] - 1:
+                part[columns["date"]] = cells[time - 1]
+            if any(part[n] for n in times):
+                yield part
+
     def _wide(self, number: int, cells: list[str]) -> None:
         filled = [(name, cells[at]) for at, name in self._layout.tags.items() if cells[at]]
+        if self._fills_blanks:
+            filled = [(name, value) for name, value in filled if not is_filler(value)]
         stamp = self._cell(cells, "time")
         is_marker = len(filled) == 1 and _MARKER.search(filled[0][1]) and not self._is_state(*filled[0])
         if is_marker or (not _has_time([stamp]) and self._is_no_row(stamp, filled)):
@@ -154,8 +205,7 @@ class _Rows:
 
     def _is_no_row(self, stamp: str, filled: list[tuple[str, str]]) -> bool:
         """A title or a row of totals, and not a row whose time is spoiled."""
-        is_label = stamp[:1] not in "#" and not any(map(str.isdigit, stamp))
-        return is_label or not any(self._is_state(*x) for x in filled)
+        return _is_label(stamp) or not any(self._is_state(*x) for x in filled)
 
     def _is_state(self, name: str, value: str) -> bool:
         try:
@@ -186,7 +236,10 @@ class _Rows:
         words = [*cells, *parts, *text.split()]
         if not _has_time([next(filter(None, cells)), parts[0], *text.split()[:1], *filter(is_time, words)]):
             return False
-        return len(parts) > 2 if self._layout.tags else any(map(self._log.tags.is_known, words))
+        if self._layout.tags:
+            return len(parts) > 2
+        readings = (self._is_state(*pair) for pair in pairwise(text.split()))
+        return any(map(self._log.tags.is_known, [*cells, *parts])) or any(readings)
 
     def _marker(self, number: int, cells: list[str], text: str) -> None:
         if _RESTART.search(text) and self._stamps.kind:
@@ -196,14 +249,25 @@ class _Rows:
     def _time(self, number: int, cells: list[str]) -> Stamp:
         if not (stamp := self._cell(cells, "time")):
             raise ValueError("the row has no time")
-        if stamp.find(":") in (1, 2) and any(map(str.isdigit, day := self._cell(cells, "date"))):
-            stamp = f"{day.removesuffix('00:00:00').rstrip(' T')} {stamp}"
-        return self._stamps.read(stamp, f"{self._name}:{number}")
+        if self._is_split:
+            stamp = stamp_of({x: self._cell(cells, x) for x in self._layout.columns}, self._unit)
+        read = self._stamps.read(stamp, f"{self._name}:{number}")
+        if self._is_split and self._stamps.clock is Clock.SECONDS and (day := self._cell(cells, "date")):
+            self._first_day = self._first_day or day
+            if day != self._first_day and self._file.falls:
+                raise ValueError(
+                    "it is ambiguous: the times are plain numbers, and start again on other dates"
+                )
+        return read
+
+    @property
+    def _is_split(self) -> bool:
+        return self._unit == CLOCK_DIGITS or not self._layout.columns.keys().isdisjoint(STAMP_PARTS)
 
     def _reading(self, number: int, cells: list[str], name: str, value: str, quality: str) -> None:
         tag = self._log.tags.tag(name)
         assert tag
-        good = self._quality.is_good(quality)
+        good = self._quality.is_good(quality) and usual(plain(self._cell(cells, "doubt"))) in ("", "0")
         if good and not value:
             raise ValueError("the row has no state")
         state = self._log.tags.state(name, value) if good else BAD
@@ -224,3 +288,16 @@ class _Rows:
 
 def _has_time(cells: list[str]) -> bool:
     return any(is_time(cell) or NUMBER.fullmatch(cell) for cell in cells)
+
+
+def _is_label(stamp: str) -> bool:
+    """Words in the place of a time. A spreadsheet's #VALUE! is a time that has been spoiled."""
+    return stamp[:1] not in "#" and not any(map(str.isdigit, stamp))
+
+
+def _fills_blanks(layout: Layout, sample: list[Row]) -> bool:
+    """In a log of changes, NULL or NaN is no change. Among repeated states, it is a bad reading."""
+    columns = [[cells[n] for _, cells in sample if n < len(cells)] for n in layout.tags]
+    fillers = sum(is_filler(cell) for column in columns for cell in column)
+    repeats = sum(a == b and not is_filler(a) for column in columns for a, b in pairwise(column))
+    return fillers > repeats

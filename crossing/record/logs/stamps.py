@@ -21,18 +21,39 @@ STAMP = re.compile(
     _FLAGS,
 )
 _COMPACT = re.compile(r"(20\d\d)(\d\d)(\d\d)[t _]?(\d\d):?(\d\d):?(\d\d)(?!\d)", _FLAGS & ~re.VERBOSE)
+_WRAPPED = re.compile(r"""^(?:['\[(]|=")\ *|\ *['\])"]$""")
+# Other ways to write a stamp, and how to turn each into the usual.
+_FORMS = (
+    (_COMPACT, r"\1-\2-\3 \4:\5:\6"),
+    (re.compile(r"(.{8,11}[-t ]\d\d)\.(\d\d)\.(\d\d)(?!\d)"), r"\1:\2:\3"),
+    (re.compile(r"(\d\d?:\d\d:[\d.,]+?(?: [ap]m)?),? (\d+[-/.]\w+[-/.]\d+)$"), r"\2 \1"),
+    (re.compile(r"([a-z ]+ \d\d?) (\d\d:\d\d:.+) (\d{4})$"), r"\1 \3 \2"),
+)
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 60}
 _UNIX_S = (946_684_800, 4_102_444_800)  # the years 2000 to 2099
 _SERIAL_DAYS = (36526, 73050)  # the same, as a spreadsheet counts
 _UNITS = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nanoseconds": 10**9}
+_UNITS_US = {unit: SECOND / n for unit, n in _UNITS.items()} | {
+    "minutes": 60 * SECOND,
+    "hours": 3600 * SECOND,
+}
 _FEWEST_STEPS = 5
+_LONG_STEP = 500  # in seconds, nothing at a crossing usually is this far apart
 # Microseconds on the stamp's clock, and how many more if this is a second pass of the autumn's repeated hour.
 Stamp = tuple[int, int]
 
 
 def is_time(text: str) -> bool:
     """Whether this has the form of a time of day."""
-    return len(text) < 64 and bool(STAMP.fullmatch(text) or _COMPACT.match(text))
+    return len(text) < 64 and bool(STAMP.fullmatch(text) or STAMP.fullmatch(_usual_form(text)))
+
+
+def _usual_form(text: str) -> str:
+    plain = _WRAPPED.sub("", " ".join(text[:80].lower().split()))
+    for form, usual in _FORMS:
+        if found := form.match(plain):
+            return found.expand(usual) + plain[found.end() :]
+    return plain
 
 
 def unix_unit(number: float) -> str:
@@ -84,11 +105,12 @@ class Stamps:
     """Reads one file's stamps. Raises ValueError, with the cause, for one that is unclear."""
 
     def __init__(self, zone: tzinfo, calendar: Calendar, unit: str = "") -> None:
-        self._zone, self._calendar, self._unit = zone, calendar, unit or "seconds"
+        self._zone, self._calendar, self._unit = zone, calendar, unit
+        self._long_steps = 0  # how many more than short ones
         self.kind = self._mark = ""
         self.clock = Clock.SECONDS
         self._last: tuple[str, Stamp] = ("", (0, 0))
-        self._first = self._least = self._most = 0.0
+        self._first = self._least = self._most = self._previous = 0.0
         self._distinct: set[float] = set()
 
     def read(self, text: str, where: str) -> Stamp:
@@ -96,18 +118,20 @@ class Stamps:
             self._last = (text, self._read(text, where))
         return self._last[1]
 
+    @property
+    def may_be_milliseconds(self) -> bool:
+        return self.kind == "seconds" and not (self._unit or self._mark) and self._long_steps > _FEWEST_STEPS
+
     def finish(self) -> None:
         """The file has ended."""
-        if len(self._distinct) > _FEWEST_STEPS and self._most - self._least < 1:
+        if len(self._distinct) > _FEWEST_STEPS and self._most - self._least < 1 and not self._unit:
             raise ValueError(
                 "the whole log spans less than a second, so its times may be fractions of a day, "
                 "or have a comma between thousands: save them as plain seconds, or as dates and times"
             )
 
     def _read(self, text: str, where: str) -> Stamp:
-        plain = " ".join(text[:80].lower().split())
-        if compact := _COMPACT.match(plain):
-            plain = compact.expand(r"\1-\2-\3 \4:\5:\6") + plain[compact.end() :]
+        plain = text.lower() if len(text) < 80 and STAMP.fullmatch(text) else _usual_form(text)
         if NUMBER.fullmatch(plain):
             return self._number(plain), 0
         if not (parts := STAMP.fullmatch(plain)):
@@ -142,14 +166,16 @@ class Stamps:
         if not self.kind:
             self._first = self._least = self._most = number
         self._check(text, number)
-        if unit := unix_unit(number):
+        if (unit := unix_unit(number)) and self._unit in ("", unit, "seconds"):
             self._expect(f"Unix time in {unit}", Clock.DATED, text)
         else:
-            self._expect(unit := self._unit, Clock.SECONDS, text)
+            self._expect(unit := self._unit or "seconds", Clock.SECONDS, text)
+        self._long_steps += 1 if abs(number - self._previous) >= _LONG_STEP else -1
+        self._previous = number
         self._least, self._most = min(number, self._least), max(number, self._most)
         if len(self._distinct) <= _FEWEST_STEPS:
             self._distinct.add(number)
-        return round(number * (SECOND / _UNITS[unit]))
+        return round(number * _UNITS_US[unit])
 
     def _check(self, text: str, number: float) -> None:
         in_days = _SERIAL_DAYS[0] < self._first < _SERIAL_DAYS[1] and abs(number - self._first) < 1
@@ -159,7 +185,7 @@ class Stamps:
             )
         if unix_unit(number) and "e" in text and text.index("e") < 11:
             raise ValueError(f"{quoted(text)} has lost its last digits: a spreadsheet must show them all")
-        if abs(number) >= 1e11 and not unix_unit(number):
+        if abs(number) * _UNITS_US[self._unit or "seconds"] >= 1e17 and not unix_unit(number):
             raise ValueError(f"{quoted(text)} is too large for seconds, and is no Unix time of this century")
         mark = "," if "," in text else "." if "." in text else self._mark
         self._mark = self._mark or mark

@@ -30,6 +30,9 @@ class Tags:
         """Whether the site or the mapping has this name."""
         return self._cached_tag(text) is not None
 
+    def is_site(self, text: str) -> bool:
+        return plain(text).replace(" ", "-") == self._names.site
+
     def is_ignored(self, text: str) -> bool:
         return plain(text) in self._mapping.channels
 

@@ -33,12 +33,8 @@ class Machine:
                 *("-append", "root=/dev/vda console=ttyS0 quiet mitigations=off"),
                 *("-drive", f"file={work}/disk.qcow2,if=virtio,cache=unsafe"),
                 *("-drive", f"file={work}/payload.img,if=virtio,format=raw,readonly=on"),
-                *(
-                    "-chardev",
-                    f"file,id=console,path={work}/console.log,append=on",
-                    "-serial",
-                    "chardev:console",
-                ),
+                *("-chardev", f"file,id=console,path={work}/console.log,append=on"),
+                *("-serial", "chardev:console"),
                 *("-serial", f"unix:{work}/shell,server=on,wait=on", "-serial", "null"),
             ],
             stderr=(log := (work / "qemu.log").open("a")),
@@ -81,7 +77,9 @@ class Machine:
 
     def run(self, script):
         status, said = self.attempt(script)
-        assert status == 0, f"status {status} from: {script}\n{said}"
+        if status:
+            _, journal = self.attempt("journalctl -n 40 -u 'crossing*' | grep -v '\"change\"'")
+            raise AssertionError(f"status {status} from: {script}\n{said}\n{journal}")
         return said
 
     def until(self, condition):

@@ -2,6 +2,6 @@
 
 from crossing.audit.auditor import Auditor, audit
 from crossing.audit.rules import clauses
-from crossing.audit.verdict import Breach, Verdict
+from crossing.audit.verdict import DANGERS, Breach, Danger, Verdict
 
-__all__ = ["Auditor", "Breach", "Verdict", "audit", "clauses"]
+__all__ = ["DANGERS", "Auditor", "Breach", "Danger", "Verdict", "audit", "clauses"]

@@ -1,14 +1,20 @@
 """Feeds a record to the rules, one instant at a time."""
 
-from collections.abc import Iterable
+import math
+import re
+from collections.abc import Callable, Iterable
 
 from crossing.audit.causes import SiteCauses
 from crossing.audit.clock import Clock
+from crossing.audit.coverage import Coverage
+from crossing.audit.dangers import Lookout
 from crossing.audit.docket import Docket
-from crossing.audit.rule import AT_ONCE_S, Finding, Rule
+from crossing.audit.railway.layout import layouts
+from crossing.audit.rule import AT_ONCE_S, KEPT, Finding, Rule
 from crossing.audit.rules import rules_for
 from crossing.audit.scene import Scene
-from crossing.audit.verdict import Breach, Explained, Verdict
+from crossing.audit.states import Evidence
+from crossing.audit.verdict import Breach, Danger, Explained, Origin, Verdict
 from crossing.errors import InputError
 from crossing.record.closures import CLOCK_STEP_S, Closures, Measurement, starts_afresh
 from crossing.record.event import Event
@@ -20,10 +26,19 @@ class Auditor:
 
     `slack_s` widens every window, for a logger with a coarse clock. A daemon's record sets its own.
     An instant is judged once a later line, `advance` or `finish` shows that it is complete.
+    `on_danger` hears of each danger once it is certain. `on_arrival` hears of each train that reaches the
+    road, with its warning time if the record shows it.
     """
 
-    def __init__(self, site: Site, slack_s: float = 0.0) -> None:
-        self.site = site
+    def __init__(
+        self,
+        site: Site,
+        slack_s: float = 0.0,
+        *,
+        on_danger: Callable[[Danger], object] = lambda _: None,
+        on_arrival: Callable[[float | None], object] = lambda _: None,
+    ) -> None:
+        self.site, self._on_danger, self._on_arrival = site, on_danger, on_arrival
         self.measured: list[Measurement] = []  # by the last line fed
         self.closures = Closures(site)
         self._rules = rules_for(site)
@@ -32,13 +47,22 @@ class Auditor:
         self._verdict = Verdict(site, exercised={rule.name: 0 for rule in self._rules})
         self._verdict.clause_of = {rule.name: rule.clause(site) for rule in self._rules}
         self._watching: dict[frozenset[str], list[Rule]] = {}
-        self._seen: set[str] = set()
+        self._layouts, self._evidence, self._coverage = layouts(site), Evidence(), Coverage(site)
+        self._origin: Origin = None
         self._new: list[Breach] = []
+        self._broken: set[str] = set()
         self._started = False
         self._begin(0.0)
 
+    @property
+    def sections_stale(self) -> bool:
+        """Whether the record is of a kind whose `sections` fall behind."""
+        return self._evidence.sections_stale
+
     def _begin(self, t: float) -> None:
-        self._scene = Scene(self.site, t, self._clock.slack_s(simulated=False), self._causes)
+        slack_s = self._clock.slack_s(simulated=False)
+        self._scene = Scene(self.site, t, slack_s, self._evidence, self._causes, self._layouts)
+        self._lookout = Lookout(self._scene, self._danger)
         self._docket = Docket(self._scene, self._verdict, self._report)
         self._lost: set[str] = set()
         self._stopped = False
@@ -58,11 +82,14 @@ class Auditor:
             self._clock.read(event)
         if device in ("daemon", "worker"):
             self._process(device, event["state"], str(event.get("role")))
+            if device == "daemon" and "speed" in event and event["state"] != "stopped":
+                self._evidence.sections_stale = "format" not in event and not self._evidence.sections_current
         self._verdict.events += self._scene.apply(event)
+        self._origin = event.get("origin")
         self.measured = self.closures.feed(event)
         for measured in self.measured:
-            if measured.kind != "travel":
-                getattr(self._verdict, f"{measured.kind}_s").add(measured.seconds)
+            if measured.kind == "closure":
+                self._verdict.closure_s.add(measured.seconds)
         return self._take_new()
 
     def advance(self, t: float) -> list[Breach]:
@@ -77,26 +104,24 @@ class Auditor:
         self._judge()
         if not self._clock.live:
             self._docket.close()
+            self._lookout.run_until(math.inf)
         return self._take_new()
 
     def finish(self) -> Verdict:
         """The verdict on all that has been fed. What was still in progress is no breach."""
         self.settle()
-        # A simulated record shows every fault, so one with no fault lines had none.
-        seen = self._seen | ({"fault"} if {"train", "track"} <= self._seen else set())
-        lacking = {
-            rule.name: [need for need in rule.needs if seen.isdisjoint(need.split("|"))]
-            for rule in self._rules
-        }
-        self._verdict.not_judged = {
-            name: ", ".join(needs).replace("|", " or ").replace("command", "button or route")
-            for name, needs in lacking.items()
-            if needs
-        }
-        return self._verdict
+        verdict, coverage = self._verdict, self._coverage
+        verdict.unproved = coverage.unproved(self._scene)
+        if self._evidence.simulated:
+            coverage.seen.add("fault")  # it shows every fault, so with no fault lines it had none
+        lacking = {rule.name: coverage.lacks(rule) for rule in self._rules if rule.name not in self._broken}
+        verdict.not_judged = {name: lacks for name, lacks in lacking.items() if lacks}
+        verdict.exercised |= dict.fromkeys(verdict.not_judged, 0)
+        return verdict
 
     def _restart(self, event: Event) -> None:
         self._judge()
+        self._coverage.interrupted(self._scene)
         self._started = True
         self._clock.read(event)
         self._begin(event["t"])
@@ -124,6 +149,7 @@ class Auditor:
     def _scene_again(self, settling_s: float) -> None:
         """The equipment was out of sight. Its states stand until corrected, but their history is void."""
         old = self._scene
+        self._coverage.interrupted(old, blind=True)
         self._begin(old.now)
         for line in old.line.values():
             self._scene.apply(line)
@@ -145,22 +171,35 @@ class Auditor:
     def _wait_until(self, t: float) -> None:
         if not self._blind:
             self._docket.run_until(t)
+            self._lookout.run_until(t)
 
     def _judge(self) -> None:
         s = self._scene
         if not s.touched:
             return
-        s.slack_s = self._clock.slack_s(simulated="train" in s.seen)
-        s.speed = self._clock.speed
+        s.slack_s = self._clock.slack_s(simulated=self._evidence.simulated)
+        s.speed, s.polled = self._clock.speed, not self._evidence.simulated
         s.settle()
-        self._seen |= s.seen
-        for rule in () if self._blind else self._watchers(frozenset(s.touched)):
-            outcomes = list(rule.check(s))
-            if outcomes:
-                self._verdict.exercised[rule.name] += 1
-            self._docket.file(rule, [found for found in outcomes if found])
-        s.touched.clear()
-        s.changed.clear()
+        if not self._blind:
+            self._cover(s)
+            self._lookout.look()
+            for rule in self._watchers(frozenset(s.touched)):
+                outcomes = list(rule.check(s))
+                self._verdict.exercised[rule.name] += KEPT in outcomes
+                self._docket.file(rule, [found for found in outcomes if found])
+        s.next_instant()
+
+    def _cover(self, s: Scene) -> None:
+        if "fault" in s.touched:
+            self._coverage.note_faults(s)
+        if s.road.lowered_at == s.now:
+            self._coverage.note_closure(s)
+        if "arrival" in s.touched or "passing" in s.touched:
+            self._coverage.note(s)
+            for _ in (train for line in s.lines for train in line.arrivals):
+                if (warned_s := s.warned_s()) is not None:
+                    self._verdict.warning_s.add(warned_s)
+                self._on_arrival(warned_s)
 
     def _watchers(self, touched: frozenset[str]) -> list[Rule]:
         if not touched.isdisjoint(("fault", "mode", "power")):
@@ -178,12 +217,30 @@ class Auditor:
             return None
         self._reported[kind] = t
         about = (round(t, 3), self._verdict.clause_of[rule.name], finding.text, rule.name)
-        time = self._clock.time_of(t)
-        found = Explained(*about, cause, time) if cause else Breach(*about, time)
+        where = (self._clock.time_of(t), self._origin_of(finding.text))
+        found = Explained(*about, cause, *where) if cause else Breach(*about, *where)
         self._verdict.add(found)
         if isinstance(found, Breach):
             self._new.append(found)
+            self._broken.add(rule.name)
+            self._verdict.exercised[rule.name] += 1
         return found
+
+    def _danger(self, t: float, kind: str, text: str, cause: str) -> None:
+        danger = Danger(round(t, 3), kind, text, cause, self._clock.time_of(t), self._origin_of(text))
+        self._verdict.add(danger)
+        self._on_danger(danger)
+
+    def _origin_of(self, text: str) -> Origin:
+        """The latest row of a device that it names, or of the train that has just moved."""
+        s = self._scene
+        named = [s.line[word] for word in re.findall(r"[\w-]+", text) if word in s.line]
+        lines = [
+            *named,
+            *(s.line[device] for device in sorted(s.moved) if "train" in text and device in s.line),
+        ]
+        origin: Origin = max(lines, key=lambda line: line["t"]).get("origin") if lines else self._origin
+        return origin if isinstance(origin, tuple) else None
 
     def _take_new(self) -> list[Breach]:
         new, self._new = self._new, []

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from crossing.site import Site
-from crossing.site.devices import APPROACHES, devices
+from crossing.site.devices import NEARSIDE, OFFSIDE, devices
 
 Causes = tuple[str, ...]
 
@@ -18,36 +18,30 @@ FAULT_KINDS = frozenset(
 )
 POWER = ("power dead", "fault power silent")
 STOP = ("press stop",)
-LOWER = ("press lower", "local lower", "press plunger-up", "press plunger-down")
 RAISE = ("press raise", "local raise")
 MODE_CHANGE = ("change of mode",)
 NOT_AUTO = ("mode manual", "mode local")
 RESTART = ("restart",)
 WORKER = ("worker lost",)
 OBSTRUCTION = ("detector obstructed", "road obstructed")
-LOST = ("alarm-train-lost on", *(f"train-{line} lost" for line in APPROACHES))
-OVERRUN = ("alarm-overrun on", *(f"train-{line} overrun" for line in APPROACHES))
-APPROACH = tuple(f"train-{line} coming" for line in APPROACHES)
-FAST = tuple(f"train-{line} above line speed" for line in APPROACHES)
-UNSEEN = tuple(f"fault track-{line} {kind}" for line in APPROACHES for kind in ("lost", "silent"))
-TRACK = (*UNSEEN, *(f"fault track-{line} stuck-occupied" for line in APPROACHES))
+DISORDER = "sections out of order"
+_BUTTONS = ("lower", "raise", "stop", "crossing-clear", "acknowledge")
 
-# These are ordinary working, not delays: they set a rule aside without a word in the verdict.
-ORDINARY = frozenset(
-    (
-        *LOWER,
-        *RAISE,
-        *MODE_CHANGE,
-        *APPROACH,
-        "mode manual",
-        "press acknowledge",
-        "rise",
-        "descent",
-        "alarm-slow on",
-        "signal-up proceed",
-        "signal-down proceed",
+
+@lru_cache(maxsize=1024)
+def controls(site: Site) -> frozenset[str]:
+    """The commands that work the crossing."""
+    each = ("press plunger-{}", "route set {}", "route cancel {}")
+    return frozenset(
+        [f"press {button}" for button in _BUTTONS]
+        + [command.format(name) for command in each for name in site.approaches]
+        + ["local lower", "local raise", "reset"]
     )
-) | {f"route {verb} {line}" for verb in ("set", "cancel") for line in APPROACHES}
+
+
+def stages(site: Site) -> list[tuple[str, ...]]:
+    """The barriers, in the groups in which they start down."""
+    return list((NEARSIDE, OFFSIDE)[: site.equipment.barriers // 2])
 
 
 @lru_cache(maxsize=4096)
@@ -55,7 +49,7 @@ def faults(device: str, *kinds: str) -> Causes:
     return tuple(f"fault {device} {kind}" for kind in kinds)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def hindered(barrier: str) -> Causes:
     """Why one barrier may not be doing as it is told."""
     return (*faults(barrier, *HALTING, "silent"), f"{barrier} lifted by hand")
@@ -75,6 +69,20 @@ class SiteCauses:
         def every(kind: str, *fault_kinds: str) -> Causes:
             return tuple(cause for device in of(kind) for cause in faults(device, *fault_kinds))
 
+        def each(cause: str) -> Causes:
+            return tuple(cause.format(name) for name in site.approaches)
+
+        self._stages = stages(site)
+        self.buttons = ("press lower", "local lower")
+        self.lower = (*self.buttons, *each("press plunger-{}"))
+        self.lost = ("alarm-train-lost", *each("train-{} lost"), DISORDER)
+        self.overrun = ("alarm-overrun", *each("train-{} overrun"))
+        self.fast = each("train-{} above line speed")
+        self.unseen = every("track", "lost", "silent")
+        self.unnoticed = each("track-{} only just silent")
+        self.track = (*self.unseen, *every("track", "stuck-occupied"))
+        self.proceed = each("signal-{} proceed")
+        coming = each("train-{} coming")
         self.hands = tuple(f"{barrier} lifted by hand" for barrier in of("barrier"))
         self.silent_barrier = every("barrier", "silent")
         self.stuck = every("barrier", *HALTING)
@@ -91,13 +99,23 @@ class SiteCauses:
         self.lapses = (*every("barrier", "dislocated"), "mode local", "power dead")
         self.camera = ("cctv failed", *every("cctv", "failed", "silent"))
         automatic = site.rules.closing_starts_on != "button"
-        routes = {verb: tuple(f"route {verb} {line}" for line in APPROACHES) for verb in ("set", "cancel")}
-        gone = (*routes["cancel"], *TRACK) if site.rules.rise_when_cause_gone else ()
+        routes = {"set": each("route set {}"), "cancel": each("route cancel {}")}
+        gone = (*routes["cancel"], *self.track) if site.rules.rise_when_cause_gone else ()
         # Whatever may call a closure off, and whatever may call for another.
         self.opening = (*RAISE, *MODE_CHANGE, "rise", *gone)
         self.closing = (
-            *(*LOWER, *MODE_CHANGE, *OVERRUN, *RESTART, *LOST, *TRACK, *POWER, "descent", *self.signals),
-            *(APPROACH if automatic else ()),
+            *(
+                *self.lower,
+                *MODE_CHANGE,
+                *self.overrun,
+                *RESTART,
+                *self.lost,
+                *self.track,
+                *POWER,
+                "descent",
+                *self.signals,
+            ),
+            *(coming if automatic else ()),
             *(routes["set"] if site.rules.closing_starts_on == "route-and-train" else ()),
         )
         stays_up = site.rules.double_red_before_descent.startswith("stay-up")
@@ -106,4 +124,28 @@ class SiteCauses:
         self.brought_down = (*self.double_red, *self.silent_light) if holds else ()
         until_local = site.rules.double_red_after_descent == "hold-until-local"
         self.held_down = self.brought_down if until_local else ()
-        self.halted = (*STOP, *OVERRUN, *POWER, *RESTART)
+        self.halted = (*STOP, *self.overrun, *POWER, *RESTART)
+        # These are ordinary working, not delays: they set a rule aside without a word in the verdict.
+        self.ordinary = frozenset(
+            (
+                *(
+                    *self.lower,
+                    *RAISE,
+                    *MODE_CHANGE,
+                    *coming,
+                    *self.proceed,
+                    *routes["set"],
+                    *routes["cancel"],
+                ),
+                *("mode manual", "press acknowledge", "rise", "descent", "alarm-slow on"),
+            )
+        )
+
+    def keeping_open(self, device: str) -> Causes:
+        """What can keep a device from closing the road: its own faults, and those of any it follows."""
+        causes = (*hindered(device), *faults(device, *SLOWING, *UNPROVING))
+        for stage in self._stages:
+            if device in stage:
+                break
+            causes += tuple(cause for barrier in stage for cause in self.keeping_open(barrier))
+        return causes

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 
 from attrs import define
 
-from crossing.audit.causes import ORDINARY, WORKER
+from crossing.audit.causes import WORKER
 from crossing.audit.rule import Finding, Rule
 from crossing.audit.scene import Scene
 from crossing.audit.states import ROUNDING_S
@@ -30,13 +30,13 @@ class Docket:
         self._verdict = verdict
         self._s = scene
         self._report = report
-        self._open: dict[Rule, dict[Hashable, _Case]] = {}
+        self.open: dict[Rule, dict[Hashable, _Case]] = {}
 
     def file(self, rule: Rule, findings: list[Finding]) -> None:
         """Take all that a rule finds at this instant. Whatever it no longer finds has been put right."""
-        if not findings and rule not in self._open:
+        if not findings and rule not in self.open:
             return
-        now, earlier, cases = self._s.now, self._open.pop(rule, {}), {}
+        now, earlier, cases = self._s.now, self.open.pop(rule, {}), {}
         for finding in findings:
             if finding.allow_s is None:
                 self._decide(rule, _Case(finding, now, now), now)
@@ -47,7 +47,7 @@ class Docket:
             if finding.at_once and not case.closed:
                 self._decide(rule, case, now)
         if cases:
-            self._open[rule] = cases
+            self.open[rule] = cases
         for key, case in earlier.items():
             if case.entry and key not in cases and now > case.start + ROUNDING_S:
                 lasted = f"{'for ' * (case.finding.start is None)}{now - case.start:.2f} s"
@@ -56,14 +56,14 @@ class Docket:
     def run_until(self, t: float) -> None:
         """Nothing more has happened before `t`."""
         t -= self._s.slack_s
-        for rule, cases in self._open.items():
+        for rule, cases in self.open.items():
             for case in cases.values():
                 if case.due < t and not case.closed:
                     self._decide(rule, case, t)
 
     def close(self) -> None:
         """The record has ended on a settled instant."""
-        for rule, cases in self._open.items():
+        for rule, cases in self.open.items():
             for case in cases.values():
                 final = case.finding.final or (rule.final and case.finding.start is None)
                 if final and not case.closed:
@@ -73,14 +73,18 @@ class Docket:
         s, finding = self._s, case.finding
         since = (case.start if finding.since is None else finding.since) - s.slack_s
         excuses = finding.excuses if rule.vital else finding.excuses + WORKER
-        held = [cause for cause in excuses if s.last(cause) >= since and s.last(cause) > -math.inf]
+        held = [cause for cause in excuses if -math.inf < s.last(cause) >= since]
+        for_good = bool(held) and finding.since is not None
+        held = held or [
+            cause for cause in finding.pauses if -math.inf < s.last(cause) >= case.start - s.slack_s
+        ]
         at = case.start if finding.at is None else finding.at
         if held or finding.departure:
             cause = max(held, key=s.last) if held else finding.departure
-            if not case.explained and ORDINARY.isdisjoint(held):
+            if not case.explained and s.causes.ordinary.isdisjoint(held):
                 case.entry = self._report(rule, finding, at, cause)
             case.explained = True
-            case.closed = finding.since is not None or finding.allow_s is None or not held
+            case.closed = for_good or finding.allow_s is None or not held
             at = s.latest(held) + (finding.allow_s or 0)
             if case.closed or at >= t:
                 return

@@ -1,7 +1,9 @@
 """Follows the lights and barriers through a closure, and notes when each stage began."""
 
+from crossing.audit.causes import stages
 from crossing.audit.states import NEVER, States
-from crossing.site.devices import NEARSIDE
+
+_LAMP_CHANGE_S = 0.5
 
 
 class Road:
@@ -14,7 +16,16 @@ class Road:
         self.closed_at = NEVER
         self.is_open = True
         self.left_raised_at: float | None = None
-        self.descent_at = {"nearside": NEVER, "offside": NEVER}
+        self.stages = stages(states.site)
+        self._stage_of = {barrier: n for n, stage in enumerate(self.stages) for barrier in stage}
+        self.descent_at = [NEVER] * len(self.stages)
+        settings = states.site.settings
+        self.closes_in_s = (
+            settings.amber_s + settings.red_before_descent_s + settings.descent_s * len(self.stages)
+        )
+        self._first_light_at: float | None = None  # of the lamps as a bystander sees them, silent or not
+        self._amber_out_at = NEVER
+        self.opening: list[str] = []  # what has begun to open the road at this instant
         self.lowered_at = self.rise_at = NEVER
         self._lifted_at = self.rose_before = NEVER
         self.lowered = False
@@ -27,7 +38,7 @@ class Road:
 
     def update(self) -> None:
         s = self._s
-        self.starting_up = []
+        self.starting_up, self.opening = [], []
         if "light" in s.touched or "fault" in s.touched:
             self._follow_lights()
         if "barrier" in s.touched:
@@ -40,12 +51,7 @@ class Road:
         self.is_open = is_open
         if "power" in s.touched and s.state["power"] == "dead":
             self.power_hold_at = s.now
-        elif (
-            "power" in s.changed
-            and s.site.rules.hand_ends_holds
-            and s.site.rules.hand_ends_holds
-            and self.left_raised_at is None
-        ):
+        elif "power" in s.changed and s.site.rules.hand_ends_holds and self.left_raised_at is None:
             self.power_hold_at = None  # they are up as it returns, so there is nothing to raise
         if "power" in s.changed and s.before("power") == "standby" and s.state["power"] == "mains":
             s.end("battery drained")
@@ -67,6 +73,39 @@ class Road:
             if self.aspect == "dark" and not any(s.lately(f"{light} amber", 0.5) for light in heard):
                 self.lit_at = began
         self.aspect = aspect
+        self._follow_lamps()
+
+    def _follow_lamps(self) -> None:
+        s = self._s
+        lit = s.those("light", "amber", "red")
+        changed = [light for light in s.of["light"] if light in s.changed]
+        relit = all(x in changed and s.state[x] == "amber" for x in lit)
+        if lit and (self._first_light_at is None or (relit and not s.faults)):
+            self._first_light_at = s.now if changed else NEVER
+        elif lit and s.now > self._amber_out_at + _LAMP_CHANGE_S and self._amber_out_at != NEVER:
+            self._first_light_at = s.now
+        if lit:
+            self._amber_out_at = NEVER
+        elif any(s.before(light) == "amber" for light in changed):
+            self._amber_out_at = s.now  # the reds may yet follow
+        elif changed:
+            self._first_light_at = None
+            if self.left_raised_at is None and not self.rises and s.last("rise") < self.lit_at:
+                self.opening += [light for light in changed if s.before(light) == "red"]
+
+    def warned_s(self) -> float | None:
+        s = self._s
+        if "light" not in s.seen or self._first_light_at == NEVER or s.doubted.issuperset(s.of["light"]):
+            return None
+        dark = NEVER < self._amber_out_at < s.now - _LAMP_CHANGE_S
+        return 0.0 if self._first_light_at is None or dark else s.now - self._first_light_at
+
+    def unclosed(self) -> list[str]:
+        """Whatever the record shows to be leaving the road open."""
+        s = self._s
+        return [
+            x for x in s.those("barrier", "raised", "rising", "lowering", "stopped") if x not in s.doubted
+        ]
 
     def _follow_barriers(self) -> None:
         s = self._s
@@ -108,10 +147,12 @@ class Road:
         state, before, hand = s.state[barrier], s.before(barrier), f"{barrier} lifted by hand"
         if s.line[barrier].get("by") == "hand" and not s.stands(hand):
             s.end(hand)
+        if state != "lowering" and before in ("lowered", "lowering"):
+            self.opening.append(barrier)
         if state == "lowering":
             s.end("descent")
             if before == "raised":
-                self.descent_at["nearside" if barrier in NEARSIDE else "offside"] = s.now
+                self.descent_at[self._stage_of[barrier]] = s.now
         elif before not in ("rising", "raised", "") and not s.lately(hand):
             self.starting_up.append(barrier)
 

@@ -10,6 +10,7 @@ from attrs import define, frozen
 
 from crossing.audit.causes import Causes
 from crossing.audit.scene import Scene
+from crossing.audit.summary import listed
 from crossing.site import Site
 from crossing.site.devices import STATES
 
@@ -22,9 +23,9 @@ KEPT = None
 class Finding:
     """Something wrong: a breach now, or if it still stands after `allow_s`.
 
-    An excuse stops the clock while it holds. Where `since` is given, one that has held at any time
-    from then on explains the finding for good. A `final` one rests on what a device did, not on what it has
-    yet to do, so it is a breach even if the record ends before its time is up.
+    An excuse stops the clock while it holds. Where `since` is given, one that has held at any time from
+    then on explains the finding for good, and only `pauses` stop the clock. A `final` one rests on what a
+    device did, not on what it has yet to do, so it is a breach even if the record ends before its time is up.
     """
 
     text: str
@@ -37,6 +38,7 @@ class Finding:
     departure: str = ""
     at_once: bool = False
     final: bool = False
+    pauses: Causes = ()
 
 
 Findings = Iterator[Finding | None]
@@ -109,11 +111,6 @@ class Rules(list[Rule]):
             return check
 
         return add
-
-
-def listed(names: Iterable[str]) -> str:
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def positions(s: Scene, names: Iterable[str]) -> str:

@@ -1,27 +1,44 @@
 """Everything that a rule may look at."""
 
 from crossing.audit import causes as c
+from crossing.audit.railway.layout import Layout, Way
+from crossing.audit.railway.line import Line
+from crossing.audit.railway.train import Train
 from crossing.audit.road import Road
-from crossing.audit.states import NEVER, ROUNDING_S, States
-from crossing.audit.trains import Line
+from crossing.audit.states import NEVER, Evidence, States
 from crossing.site import Site
 from crossing.site.devices import STATES
 
 START_UP_S = 5.0
-_MOVES_LINES = frozenset(("train", "track", "signal", "indicator", "command"))
+_BELIEVED = ("alarm-overrun", "alarm-train-lost")
 
 
 class Scene(States):
     """The recorded states, with the closure and the trains that they add up to."""
 
-    def __init__(self, site: Site, t: float, slack_s: float, causes: c.SiteCauses) -> None:
-        super().__init__(site, t, slack_s)
+    def __init__(
+        self,
+        site: Site,
+        t: float,
+        slack_s: float,
+        evidence: Evidence,
+        causes: c.SiteCauses,
+        layouts: list[Layout],
+    ) -> None:
+        super().__init__(site, t, slack_s, evidence)
         self.causes = causes
         self.speed = 1.0
         self.faults_known = True
         self.blind_until = t  # the states may be stale before this
+        self.signalled = site.equipment.protection == "signals"
+        # Whether a train waits to be told that it may cross, instead of counting on the crossing to close.
+        self.trains_wait = self.signalled
         self.road = Road(self)
-        self.lines = [Line(self, name) for name in site.approaches]
+        self.lines = [Line(self, layout) for layout in layouts]
+        self.ways = [way for layout in layouts for way in layout.ways]
+        self.trains: list[Train] = []
+        self.last_passed: Train | None = None
+        self.passed_at = dict.fromkeys(self.ways, NEVER)
 
     def settle(self) -> None:
         """Draw conclusions, once every line of an instant is in."""
@@ -33,15 +50,32 @@ class Scene(States):
         self.road.update()
         if was_open and self.last("restart") > self.now:
             self._review_restart()
-        if not _MOVES_LINES.isdisjoint(self.touched):
-            for line in self.lines:
-                line.update()
+        if self.moved or (self.trains and self.last("reset") > NEVER):
+            self._follow_trains()
         if self.road.amber_at == self.now:
             self._infer_strike_in()
+        if "alarm" in self.touched or (self.moved and "alarm" in self.seen):
+            self._weigh_alarms()
+
+    def next_instant(self) -> None:
+        for line in self.lines:
+            line.arrivals = line.passed = []
+        super().next_instant()
+
+    def _follow_trains(self) -> None:
+        for line in self.lines:
+            if not line.devices.isdisjoint(self.moved) or (line.trains and self.last("reset") > NEVER):
+                line.update(self.moved)
+                for train in line.passed:
+                    self.last_passed, self.passed_at[train.way] = train, self.now
+                    self.touched.add("passing")
+                self.seen.update(["sections"] * (line.by_sections and line.shows_arrivals))
+                self.touched.update(["arrival"] * bool(line.arrivals))
+        self.trains = [train for line in self.lines for train in line.trains]
 
     def _without_snapshot(self) -> None:
         """A record of changes alone may start with a closure's cause, so its amber has only just come on."""
-        caused = self.latest(c.LOWER) == self.now or self.those("track", "occupied")
+        caused = self.latest(self.causes.lower) == self.now or self.those("track", "occupied")
         changes_alone = "barrier" not in self.seen and not any(self.those(k, STATES[k][0]) for k in STATES)
         for light in self.those("light", "amber") if caused and changes_alone else ():
             if self.since[light] == NEVER:
@@ -49,10 +83,23 @@ class Scene(States):
 
     def _infer_strike_in(self) -> None:
         """Behind outer detection, a closure that nothing else can have started shows a train striking in."""
-        coming = [line for line in self.lines if line.zone != "away"]
-        otherwise = (*c.LOWER, *c.MODE_CHANGE, *c.NOT_AUTO, *c.RESTART, *c.TRACK, *c.POWER, *c.LOST)
-        if len(coming) == 1 and coming[0].strikes_in is None and self.latest(otherwise) < coming[0].appeared:
-            coming[0].strikes_in = self.now
+        if len(self.trains) == 1 and (train := self.trains[0]).strikes_in is None and not train.by_sections:
+            causes = self.causes
+            otherwise = (*causes.lower, *c.MODE_CHANGE, *c.NOT_AUTO, *c.RESTART, *causes.track, *c.POWER)
+            if self.latest((*otherwise, *causes.lost)) < train.appeared:
+                train.strikes_in = self.now
+
+    def _weigh_alarms(self) -> None:
+        """The crossing's own alarm is an explanation, unless the record shows that it had no cause."""
+        for alarm in _BELIEVED:
+            if self.state.get(alarm) != "on":
+                self.keep(alarm, False)
+            elif not self.stands(alarm):
+                since = min(self.road.closed_at, self.now) - self.site.settings.departure_s
+                grounds = (*self.causes.track, *self.causes.signals, *c.POWER, *c.RESTART, c.DISORDER)
+                hidden = self.since[alarm] == NEVER or not all(line.shows_everything for line in self.lines)
+                last = self.latest(grounds + self.causes.overrun)
+                self.keep(alarm, hidden or NEVER < last >= since)
 
     def _review_restart(self) -> None:
         """A restart has locked nothing if the road then stays open, or closes in the ordinary way."""
@@ -66,9 +113,15 @@ class Scene(States):
         return self.state.get("mode", "auto") == "auto"
 
     @property
-    def exact(self) -> bool:
-        """Whether a cause and its effect share one instant, as they do in a simulated record."""
-        return self.slack_s <= ROUNDING_S
+    def sighted(self) -> list[Train]:
+        return [train for line in self.lines for train in line.sighted]
+
+    def cleared(self, way: Way) -> bool:
+        return self.state.get(way.signal) == way.permissive
+
+    def warned_s(self) -> float | None:
+        """How long the road has been warned: 0 with no light, None if the record does not show."""
+        return self.road.warned_s()
 
     def sound_lights(self, since: float) -> list[str]:
         """The lights in the record that have had no fault since then, and so show what was meant."""

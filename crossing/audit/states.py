@@ -7,19 +7,26 @@ a fault (`fault barrier-yn stuck`), an accepted command (`press stop`) or someth
 import math
 from collections.abc import Iterable
 
-from crossing.audit.causes import FAULT_KINDS
+from attrs import define
+
+from crossing.audit.causes import FAULT_KINDS, controls
 from crossing.record.event import Event, doubted
 from crossing.site import Site
 from crossing.site.devices import STATES, devices
 
 NEVER, STANDING = -math.inf, math.inf
 ROUNDING_S = 0.002
-_BUTTONS = ("lower", "raise", "stop", "crossing-clear", "acknowledge", "plunger-up", "plunger-down")
-_CONTROLS = frozenset(
-    [f"press {button}" for button in _BUTTONS]
-    + [f"route {verb} {line}" for verb in ("set", "cancel") for line in ("up", "down")]
-    + ["local lower", "local raise", "reset"]
-)
+_SECTIONS = ("outer", "approach", "inner", "island", "exit")
+_RAILWAY = frozenset(("track", "train", "treadle", "signal", "indicator"))
+
+
+@define
+class Evidence:
+    """What kind of record this is, as far as its lines have shown."""
+
+    simulated: bool = False
+    sections_current: bool = False  # a track has had a line for a change of its sections alone
+    sections_stale: bool = False
 
 
 def number(event: Event, key: str) -> float | None:
@@ -31,8 +38,9 @@ def number(event: Event, key: str) -> float | None:
 class States:
     """The state of a device that was first seen in the opening snapshot has stood since `NEVER`."""
 
-    def __init__(self, site: Site, t: float, slack_s: float) -> None:
-        self.site = site
+    def __init__(self, site: Site, t: float, slack_s: float, evidence: Evidence) -> None:
+        self.site, self.evidence = site, evidence
+        self.polled = False  # its states are those of real contacts, read from time to time
         self.devices = devices(site)
         self.of = {kind: self.devices.of(kind) for kind in STATES}
         self.now = t
@@ -44,12 +52,24 @@ class States:
         self.line: dict[str, Event] = {}
         self.faults: dict[tuple[str, str], float] = {}
         self.any_fault = False
-        self._doubted: set[str] = set()
+        self.doubted: set[str] = set()
+        self._fault_sections: dict[tuple[str, str], set[str]] = {}
         self.seen: set[str] = set()
         # What this instant changed: each device's state, start and line as they stood before it.
         self.changed: dict[str, tuple[str, float, Event]] = {}
         self.touched: set[str] = set()
+        self.moved: set[str] = set()  # the railway's devices among them
+        self.tracks: dict[str, list[Event]] = {}
+        self.recovered: set[str] = set()
         self._until: dict[str, float] = {}
+
+    def next_instant(self) -> None:
+        self.touched.clear()
+        self.changed.clear()
+        if self.moved:
+            self.moved.clear()
+            self.tracks.clear()
+        self.recovered.clear()
 
     def apply(self, event: Event) -> bool:
         """Take in one line. False if it is of nothing that this site has."""
@@ -64,11 +84,20 @@ class States:
 
     def _device(self, device: str, kind: str, event: Event) -> bool:
         state, was = event["state"], self.state.get(device, "")
-        if doubted(event) != (device in self._doubted):
-            self._doubted ^= {device}
-            self._set_fault(device, "silent", stands=device in self._doubted)
-        if state == was or state not in STATES[kind]:
-            return bool(state == was)
+        if ("contacts" in event or self.doubted) and doubted(event) != (device in self.doubted):
+            self.doubted ^= {device}
+            self.recovered |= {device} - self.doubted
+            self._set_fault(device, "silent", stands=device in self.doubted)
+        if state not in STATES[kind]:
+            return False
+        if kind == "track":
+            self._track(device, event)
+        if state == was:
+            return True
+        if kind in _RAILWAY:
+            self.moved.add(device)
+        if not was and (kind == "train" or "charge" in event):
+            self.evidence.simulated = True
         self.touched.add(kind)
         if not was and state == "lowering" and any(self.last(f"{x} amber") > NEVER for x in self.of["light"]):
             was = "raised"  # in a record of changes alone, that is where a closure finds it
@@ -86,6 +115,17 @@ class States:
         self.begin(f"{device} {state}")
         return True
 
+    def _track(self, device: str, event: Event) -> None:
+        last = self.line.get(device)
+        if last and last["state"] == event["state"]:
+            steady = device not in self.doubted and device not in self.recovered
+            if steady and last.get("sections") != event.get("sections"):
+                self.evidence.sections_current, self.evidence.sections_stale = True, False
+            self.line[device] = event
+        self.touched.add("track")
+        self.moved.add(device)
+        self.tracks.setdefault(device, []).append(event)
+
     def _reordered(self, device: str, at_rest: str, event: Event) -> bool:
         """Lines of one instant come in any order, so the snapshot's may follow the first change."""
         if self.since[device] != NEVER or self.line[device]["t"] != event["t"]:
@@ -93,6 +133,8 @@ class States:
         if "time" in event or device.startswith("indication"):
             return False  # a daemon may start in any state, and some indications rest at 'on'
         self.changed[device] = (at_rest, NEVER, event)
+        if device in self.tracks:
+            self.tracks[device].pop()
         self.previous[device], self.since[device] = at_rest, self.now
         return True
 
@@ -101,14 +143,23 @@ class States:
         if kind not in FAULT_KINDS:
             return
         self.seen.add("fault")
+        if event["state"] not in ("added", "cleared"):
+            return
+        section = str(event.get("section") or "")
         for target in self.devices.members(str(event.get("target"))):
-            if event["state"] in ("added", "cleared"):
-                self._set_fault(target, kind, stands=event["state"] == "added")
+            sections = self._fault_sections.setdefault((target, kind), set())
+            if event["state"] == "added":
+                sections.add(section if section in _SECTIONS else "")
+            else:
+                sections.discard(section)
+            self._set_fault(target, kind, stands=bool(sections))
 
     def _set_fault(self, target: str, kind: str, *, stands: bool) -> None:
         self.touched.add("fault")
         self.any_fault = True
         if stands:
+            if kind == "silent" and (target, kind) not in self.faults:
+                self.end(f"{target} only just silent", self.site.settings.silence_s)
             self.faults.setdefault((target, kind), self.now)
             self.begin(f"fault {target} {kind}")
         else:
@@ -117,12 +168,14 @@ class States:
 
     def _command(self, words: list[str]) -> None:
         words = [word for word in words if not word.startswith("@")]
-        if (text := " ".join(words)) in _CONTROLS:
+        if (text := " ".join(words)) in controls(self.site):
             self.seen.add("command")
             self.touched.add("command")
             self.end(text)
-        elif text in ("authorise up", "authorise down"):
+        elif len(words) == 2 and words[0] == "authorise" and words[1] in self.site.approaches:
             self.end(text)
+        elif words[:1] == ["shunt"]:
+            self.end("shunt")
         elif len(words) == 3 and words[0] == "hand":
             self.touched.add("fault")
             for barrier in self.devices.members(words[2]):
@@ -180,8 +233,8 @@ class States:
         """The devices of a kind that entered any of these states at this instant."""
         if kind not in self.touched:
             return []
-        kinds, state, changed = self.devices.kinds, self.state, self.changed
-        return [name for name in changed if kinds[name] == kind and state[name] in states]
+        state, changed = self.state, self.changed
+        return [name for name in self.of[kind] if name in changed and state[name] in states]
 
     def before(self, device: str) -> str:
         """A device's state before this instant; '' if the record had not given it."""
@@ -190,6 +243,20 @@ class States:
     def lasted_s(self, device: str) -> float:
         """How long a device that has just changed had been in its former state."""
         return self.now - self.changed[device][1]
+
+    def stuck(self, track: str, section: str) -> bool:
+        """Whether a recorded fault makes this section show occupied."""
+        sections = self._fault_sections.get((track, "stuck-occupied"), ())
+        return section in sections or (section == "approach" and "" in sections)
+
+    def operated(self, treadle: str) -> bool:
+        """Whether a train has worked it at this instant, if only for no time at all."""
+        return self.before(treadle) != "operated" and self.last(f"{treadle} operated") >= self.now
+
+    @property
+    def exact(self) -> bool:
+        """Whether a cause and its effect share one instant, as they do in a simulated record."""
+        return self.slack_s <= ROUNDING_S
 
     def faulty(self, kind: str) -> list[str]:
         return [target for target, fault in self.faults if fault == kind]

@@ -1,8 +1,8 @@
 """A verdict in words, for a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from crossing.audit.verdict import Breach, Explained, Verdict
+from crossing.audit.verdict import Breach, Danger, Explained, Verdict
 from crossing.record.spread import Spread
 
 MOST_EXPLAINED = 20
@@ -19,24 +19,50 @@ def counted(count: int, one: str, several: str = "") -> str:
     return f"{count:,} {one if count == 1 else several or one + 's'}"
 
 
+def listed(names: Iterable[str]) -> str:
+    *others, last = list(names) or [""]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def cited(clause: str) -> str:
     return "no paragraph (assumed)" if clause == "assumed" else f"paragraph {clause}"
 
 
-def when(found: Breach | Explained) -> str:
+def when(found: Breach | Danger | Explained) -> str:
     return f"t={found.t:.2f}" + (f" ({found.time})" if found.time else "")
 
 
-def headline(verdict: Verdict) -> str:
-    rules, unjudged = len(verdict.exercised), len(verdict.not_judged)
-    tested = sum(1 for rule, count in verdict.exercised.items() if count and rule not in verdict.not_judged)
+def finding(verdict: Verdict) -> str:
+    """All that a reader must know, in one line."""
     found = counted(verdict.breach_count, "breach", "breaches") if verdict.breach_count else "No breach"
-    tally = f"{tested} tested, {rules - tested - unjudged} did not arise, {unjudged} not judged"
-    return f"{found} in {duration(verdict.duration_s)} of record. Rules: {tally}."
+    if verdict.danger_count:
+        found += " and " if verdict.breach_count else ", but "
+        found += f"{counted(verdict.danger_count, 'danger')} ({', '.join(verdict.dangers_by_kind)})"
+    found += f" in {duration(verdict.duration_s)} of record."
+    if verdict.unproved:
+        found += f" The record cannot show whether the trains were protected: {'; '.join(verdict.unproved)}."
+    return found
+
+
+def tally(verdict: Verdict) -> str:
+    rules, unjudged = len(verdict.exercised), len(verdict.not_judged)
+    tested = sum(1 for count in verdict.exercised.values() if count)
+    return f"Rules: {tested} tested, {rules - tested - unjudged} did not arise, {unjudged} not judged."
+
+
+def headline(verdict: Verdict) -> str:
+    return f"{finding(verdict)} {tally(verdict)}"
 
 
 def summary(verdict: Verdict) -> Iterator[str]:
+    yield finding(verdict)
     yield f"{verdict.site.title}: {verdict.site.order}"
+    if verdict.dangers:
+        yield "\nDangers"
+        yield from (
+            f"  {when(x)}  {x.kind}: {x.text} [{x.cause or 'no cause shown'}]" for x in verdict.dangers
+        )
+        yield from _more(verdict.danger_count - len(verdict.dangers))
     if verdict.breaches:
         yield "\nBreaches"
         yield from (f"  {when(x)}  {cited(x.clause)}: {x.text}" for x in verdict.breaches)
@@ -49,7 +75,7 @@ def summary(verdict: Verdict) -> Iterator[str]:
         yield "\nNot judged"
         for rule, lacks in verdict.not_judged.items():
             yield f"  {rule}, {cited(verdict.clause_of[rule])}: the record has no {lacks} lines"
-    yield f"\n{'':14}{'count':>8}{'median':>11}{'95th':>11}{'worst':>11}"
+    yield f"\n{'':14}{'count':>8}{'shortest':>11}{'median':>11}{'95th':>11}{'longest':>11}"
     yield _figures("Closure time", verdict.closure_s)
     yield _figures("Warning time", verdict.warning_s)
     for target in verdict.targets:
@@ -63,7 +89,7 @@ def _more(count: int) -> list[str]:
 
 
 def _figures(name: str, spread: Spread) -> str:
-    figures = (spread.quantile(0.5), spread.quantile(0.95), spread.worst)
+    figures = (spread.shortest, spread.quantile(0.5), spread.quantile(0.95), spread.worst)
     return f"{name:14}{spread.count:8,}" + "".join(
         f"{f'{x:.1f} s' if spread.count else '-':>11}" for x in figures
     )

@@ -10,6 +10,9 @@ from crossing.record.spread import Spread
 from crossing.site import Site
 
 MOST_KEPT = 1000
+DANGERS = ("open-road", "short-warning", "opened-early", "obstructed")
+# The file and row of the line that shows something. It is no part of the verdict, which any layout shares.
+Origin = tuple[str, int] | None
 
 
 @frozen
@@ -21,6 +24,19 @@ class Breach:
     text: str
     rule: str
     time: str = ""
+    origin: Origin = field(default=None, eq=False, repr=False)
+
+
+@frozen
+class Danger:
+    """A moment at which somebody could have been hurt, whoever is to blame. `cause` may be ''."""
+
+    t: float
+    kind: str
+    text: str
+    cause: str = ""
+    time: str = ""
+    origin: Origin = field(default=None, eq=False, repr=False)
 
 
 @frozen
@@ -33,6 +49,7 @@ class Explained:
     rule: str
     cause: str
     time: str = ""
+    origin: Origin = field(default=None, eq=False, repr=False)
 
 
 @frozen
@@ -56,15 +73,19 @@ class Target:
 
 @define
 class Verdict:
-    """`breaches` and `explained` keep the first thousand of each; the counts cover them all.
+    """`breaches`, `dangers` and `explained` keep the first thousand of each; the counts cover them all.
 
     `exercised` has every rule of the site, with how often the record put it to the test.
     `not_judged` gives, for each rule that the record cannot show, the lines that it lacks.
+    `unproved` has each reason why the record cannot show whether the trains were protected.
     """
 
     site: Site = field(repr=False)
     breaches: list[Breach] = field(factory=list)
     breaches_by_clause: Counter[str] = field(factory=Counter)
+    dangers: list[Danger] = field(factory=list)
+    dangers_by_kind: Counter[str] = field(factory=Counter)
+    unproved: list[str] = field(factory=list)
     explained: list[Explained] = field(factory=list)
     explained_count: int = 0
     exercised: dict[str, int] = field(factory=dict)
@@ -80,6 +101,13 @@ class Verdict:
         return self.breaches_by_clause.total()
 
     @property
+    def danger_count(self) -> int:
+        return self.dangers_by_kind.total()
+
+    def fails(self, *, strict: bool = False) -> bool:
+        return bool(self.breach_count or (strict and (self.danger_count or self.unproved)))
+
+    @property
     def targets(self) -> list[Target]:
         timed, found = self.warning_s, []
         for name, share in (("half_of_trains_s", 0.5), ("most_trains_s", 0.95)):
@@ -90,11 +118,15 @@ class Verdict:
                 )
         return found
 
-    def add(self, found: Breach | Explained) -> None:
+    def add(self, found: Breach | Danger | Explained) -> None:
         if isinstance(found, Breach):
             self.breaches_by_clause[found.clause] += 1
             if len(self.breaches) < MOST_KEPT:
                 self.breaches.append(found)
+        elif isinstance(found, Danger):
+            self.dangers_by_kind[found.kind] += 1
+            if len(self.dangers) < MOST_KEPT:
+                self.dangers.append(found)
         else:
             self.explained_count += 1
             if len(self.explained) < MOST_KEPT:
@@ -110,10 +142,14 @@ class Verdict:
     def as_json(self) -> dict[str, Any]:
         return {
             "site": self.site.name,
-            "breaches": [_as_json(breach) for breach in self.breaches],
+            "breaches": [as_json(breach) for breach in self.breaches],
             "breach_count": self.breach_count,
             "breaches_by_clause": dict(self.breaches_by_clause),
-            "explained": [_as_json(delay) for delay in self.explained],
+            "dangers": [as_json(danger) for danger in self.dangers],
+            "danger_count": self.danger_count,
+            "dangers_by_kind": dict(self.dangers_by_kind),
+            "unproved": self.unproved,
+            "explained": [as_json(delay) for delay in self.explained],
             "explained_count": self.explained_count,
             "not_judged": [
                 {"rule": rule, "clause": self.clause_of[rule], "lacks": lacks}
@@ -121,12 +157,12 @@ class Verdict:
             ],
             "exercised": self.exercised,
             "closure_s": self.closure_s.as_json(),
-            "warning_s": self.warning_s.as_json(),
+            "warning_s": self.warning_s.as_json() | {"shortest": self.warning_s.shortest},
             "targets": [attrs.asdict(aim) | {"met": aim.met, "text": aim.text} for aim in self.targets],
             "events": self.events,
             "duration_s": round(self.duration_s, 3),
         }
 
 
-def _as_json(found: Breach | Explained) -> dict[str, Any]:
-    return attrs.asdict(found, filter=lambda _, value: value != "")
+def as_json(found: Breach | Danger | Explained) -> dict[str, Any]:
+    return attrs.asdict(found, filter=lambda key, value: value != "" and key.name != "origin")

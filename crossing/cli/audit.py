@@ -38,6 +38,12 @@ SlackOption = Annotated[
         help="Widen every window, for a logger with a coarse clock.",
     ),
 ]
+StrictOption = Annotated[
+    bool,
+    typer.Option(
+        "--strict", help="Also exit 1 for a danger, or if the record cannot show that trains were protected."
+    ),
+]
 
 
 def command(
@@ -47,6 +53,7 @@ def command(
     mapping: MapOption = None,
     recorded_as: RecordedAsOption = None,
     slack: SlackOption = 0.0,
+    strict: StrictOption = False,
 ) -> None:
     """Judge a record against the site's Order.
 
@@ -69,5 +76,5 @@ def command(
     for note in record.notes:
         print(f"note: {note}", file=sys.stderr)
     print(json.dumps(verdict.as_json() | {"notes": record.notes}) if as_json else "\n".join(summary(verdict)))
-    if verdict.breach_count:
+    if verdict.fails(strict=strict):
         raise typer.Exit(FAILED)

@@ -80,11 +80,18 @@ def _status(name: str, site: Json, paint: Paint) -> Iterator[str]:
     if states.get("buzzer") == "sounding":
         alarms.append("the buzzer is sounding; 'press acknowledge' stops it")
     rows += [("alarms", alarm) for alarm in alarms or ["none"]]
+    rows += [("dangers", paint(danger, "red")) for danger in _dangers(site)]
     rows += [("faults", paint(_fault(fault), "yellow")) for fault in site["faults"]]
     if staffing := ", ".join(_staffing(site)):
         rows.append(("simulated", staffing))
     rows += [("daemon", paint(trouble, "red")) for trouble in _troubles(site)]
     yield from ("  " + line for line in _table(rows, paint))
+
+
+def _dangers(site: Json) -> Iterator[str]:
+    for latest in site.get("dangers", [])[-1:]:
+        yield f"{site['danger_count']:,} since the start; the latest was at {latest.get('time', latest['t'])}"
+        yield plain(f"{latest['text']} ({latest.get('cause', 'no cause shown')})")
 
 
 def _staffing(site: Json) -> Iterator[str]:

@@ -8,7 +8,7 @@ import typer
 
 from crossing.cli import FAILED
 from crossing.cli.app import SiteArgument
-from crossing.cli.audit import MapOption, RecordArguments, RecordedAsOption, SlackOption
+from crossing.cli.audit import MapOption, RecordArguments, RecordedAsOption, SlackOption, StrictOption
 from crossing.cli.output import check_output, write_page
 
 
@@ -21,8 +21,9 @@ def command(
     mapping: MapOption = None,
     recorded_as: RecordedAsOption = None,
     slack: SlackOption = 0.0,
+    strict: StrictOption = False,
 ) -> None:
-    """Write closure times, timing charts and breaches as one HTML page.
+    """Write dangers, breaches, timing charts and closure times as one HTML page.
 
     Exits 1 if there is a breach; the page is written all the same.
 
@@ -47,5 +48,5 @@ def command(
     for note in record.notes:
         print(f"note: {note}", file=sys.stderr)
     print(f"Wrote {output}. {headline(survey.verdict)}")
-    if survey.verdict.breach_count:
+    if survey.verdict.fails(strict=strict):
         raise typer.Exit(FAILED)

@@ -15,7 +15,7 @@ from crossing.daemon.sites.live_site import Follower
 from crossing.daemon.telemetry.logs import LogWriter
 from crossing.errors import InputError
 from crossing.modbus.terminals import BEAT, LOST
-from crossing.record.event import Event, to_json
+from crossing.record.event import FORMAT, Event, to_json
 from crossing.record.recorder import Recorder
 from crossing.record.timeline import Timeline
 from crossing.site import Site
@@ -60,7 +60,10 @@ class TracksideRecord:
     def following(self, follower: Follower, how: str, **reply: bool) -> Iterator[None]:
         """`reply` goes in the first line, which is also the answer to `watch`."""
         self.release(t_s := self._clock.now_s())
-        first = {**reply, **self._line(t_s, Show("daemon", how, {"speed": self._clock.speed}))}
+        first = {
+            **reply,
+            **self._line(t_s, Show("daemon", how, {"speed": self._clock.speed, "format": FORMAT})),
+        }
         lost = [self._line(t_s, LOST)] * self._lost
         for event in map(self._stamped, (first, *self.present.snapshot(t_s), *lost)):
             follower(event, json.dumps(event) + "\n")

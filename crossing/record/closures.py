@@ -1,4 +1,4 @@
-"""Measures closures, warning times and barrier movements from a record, one line at a time."""
+"""Measures closures and barrier movements from a record, one line at a time."""
 
 from typing import Literal
 
@@ -18,7 +18,7 @@ CLOCK_STEP_S = 1.0
 
 @frozen
 class Measurement:
-    kind: Literal["closure", "warning", "travel"]
+    kind: Literal["closure", "travel"]
     seconds: float
     device: str = ""
     direction: str = ""
@@ -27,8 +27,7 @@ class Measurement:
 class Closures:
     """A closure runs from the first light until the lights are out and the barriers raised.
 
-    A warning runs from the first light until a train reaches the road. Whatever was already under way
-    when the record began or the daemon restarted is not measured.
+    Whatever was already under way when the record began or the daemon restarted is not measured.
     """
 
     def __init__(self, site: Site) -> None:
@@ -40,7 +39,6 @@ class Closures:
         self._history: dict[str, tuple[str, str, float]] = {}  # the state before, the state, and its start
         self._lit: set[str] = set()
         self._down: set[str] = set()
-        self._lit_at: float | None = None
         self._amber_out_at: float | None = None  # the reds may yet follow
         self.closed_at: float | None = None
 
@@ -60,27 +58,22 @@ class Closures:
 
     def _change(self, device: str, state: str, t: float) -> list[Measurement]:
         kind = self._kinds.get(device)
-        if kind not in ("light", "barrier", "train"):
+        if kind not in ("light", "barrier"):
             return []
         before, was, since = self._history.get(device, ("", "", t))
         if state == was:
             return []
         self._history[device] = (was, state, t)
-        if kind == "train":
-            warned = state == "on-road" and was and self._lit and self._lit_at is not None
-            return [Measurement("warning", t - (self._lit_at or 0), device)] if warned else []
         found = self._road(device, state, was, t, witnessed=bool(was) or t != self._began)
         if direction := _MOVEMENTS.get((before, was, state)):
             found.append(Measurement("travel", t - since, device, direction))
         return found
 
     def _road(self, device: str, state: str, was: str, t: float, *, witnessed: bool) -> list[Measurement]:
-        was_closed, was_lit = self.closed, bool(self._lit) or self._amber_out_at is not None
+        was_closed = self.closed
         members = self._lit if self._kinds[device] == "light" else self._down
         (members.discard if state in _AT_REST else members.add)(device)
         if self._lit:
-            if not was_lit or (self._amber_out_at is not None and state == "amber"):
-                self._lit_at = t if witnessed else None
             self._amber_out_at = None
         elif was == "amber":
             self._amber_out_at = t

@@ -8,6 +8,9 @@ Event = dict[str, Any]
 
 OTHER_LINES = ("command", "fault", "daemon", "worker")  # those of no device
 
+# On a daemon's lines. Format 1, which had no such key, gave a track no line while it stayed occupied.
+FORMAT = 2
+
 to_json = json.JSONEncoder(check_circular=False, allow_nan=False).encode
 
 

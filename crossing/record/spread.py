@@ -19,6 +19,10 @@ class Spread:
         self.count += 1
         self.worst = max(self.worst, round(seconds, 1))
 
+    @property
+    def shortest(self) -> float | None:
+        return min(self.counts, default=None)
+
     def quantile(self, share: float) -> float:
         """The shortest duration that this share of them did not exceed (the nearest-rank method)."""
         left = math.ceil(share * self.count - 1e-9)

@@ -93,6 +93,12 @@ groups:
         annotations:
           summary: "{{ $labels.site }}: the live audit found a breach of paragraph {{ $labels.clause }}"
 
+      - alert: CrossingDanger
+        expr: increase(crossing_dangers_total[1h]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.site }}: somebody could have been hurt ({{ $labels.kind }})"
+
   # Each of these reads a week of samples. Any slower, and their alerts would go stale between evaluations.
   - name: crossing-trends
     interval: 3m

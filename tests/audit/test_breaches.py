@@ -232,8 +232,11 @@ def test_a_fault_explains_only_its_own_device(simulate):
         ("lodge-farm", TRAIN, shift("track", "clear", -36), "30"),
     ],
 )
-def test_without_train_lines_the_track_places_the_train(simulate, name, script, edit, clause):
+def test_without_train_lines_or_sections_the_whole_track_places_the_train(
+    simulate, name, script, edit, clause
+):
     site, record = simulate(name, f"wait 1; {script}; unobstruct")
     record = [event for event in record if not event["device"].startswith("train")]
+    record = [{key: value for key, value in event.items() if key != "sections"} for event in record]
     assert audit(site, record).breaches == []
     assert clause in {breach.clause for breach in audit(site, doctored(record, [edit])).breaches}

@@ -33,6 +33,7 @@ AT_ZERO = {
     "crossing_warning_time_seconds_bucket": {"le"},
     "crossing_barrier_travel_seconds_bucket": {"device", "direction", "le"},
     "crossing_order_breaches_total": {"clause"},
+    "crossing_dangers_total": {"kind"},
     "crossing_worker_restarts_total": {"role"},
 }
 PROMISED = AT_ZERO | {
@@ -104,6 +105,20 @@ def test_every_promised_series_is_there_from_the_start(first_scrape, site):
     assert {sample.value for sample in ours if sample.name in AT_ZERO} == {0}
     edges = {sample.labels["le"] for sample in ours if sample.name == "crossing_warning_time_seconds_bucket"}
     assert {"25.0", "50.0", "75.0"} <= edges
+
+
+def test_a_danger_reaches_the_metrics_and_the_status():
+    with Daemon("lissue", speed=20) as daemon:
+        assert daemon.metric("crossing_dangers_total", kind="open-road") == 0
+        daemon.do("fault add track-up lost")
+        daemon.do("train up stand-on-road=60")
+        eventually(lambda: daemon.metric("crossing_dangers_total", kind="open-road") == 1, "the danger")
+        status = json.loads(daemon.get("status.json"))["sites"]["lissue"]
+        assert status["danger_count"] == 2
+        assert {(x["kind"], x["cause"]) for x in status["dangers"]} == {
+            ("open-road", "fault track-up lost"),
+            ("short-warning", "fault track-up lost"),
+        }
 
 
 def test_a_train_a_fault_and_a_refusal_move_the_metrics_and_add_no_series():

@@ -24,7 +24,6 @@ def measure(rows):
 def test_one_closure_is_measured_across_the_change_of_lamps():
     assert measure(OPEN + CLOSURE) == [
         Measurement("travel", 8, "barrier-yn", "lowering"),
-        Measurement("warning", 30, "train-up"),
         Measurement("closure", 47),
         Measurement("travel", 7, "barrier-yn", "raising"),
     ]

@@ -5,13 +5,15 @@ import sys
 
 import pytest
 
+from crossing import api
+from crossing.record.reader import Record
 from crossing.scenario.player import play
 from crossing.scenario.script import parse_scenario
 from crossing.scenario.simulation import Simulation
 from crossing.site import load_site, parse_site
 from crossing.site.devices import devices
 from crossing.web.report import render
-from crossing.web.report.episodes import MOST_WITH_BREACHES
+from crossing.web.report.episodes import MOST_DRAWN
 from crossing.web.report.series import MOST_PERIODS
 from crossing.web.report.survey import Survey
 
@@ -33,7 +35,7 @@ def short_amber(record):
 def test_the_page_has_the_figures_and_a_chart_of_each_closure_that_matters(record):
     survey = Survey(SITE, short_amber(record))
     titles = [excerpt.title for excerpt in survey.excerpts()]
-    assert titles == ["A typical closure", "The longest closure", "A closure with a breach"]
+    assert titles == ["A closure with a breach", "A typical closure", "The longest closure"]
     page = render(survey)
     for words in (
         "1 breach in",
@@ -45,6 +47,25 @@ def test_the_page_has_the_figures_and_a_chart_of_each_closure_that_matters(recor
     ):
         assert words in page
     assert not re.search(r"<script|src=|href=|url\(", page)
+
+
+def test_the_page_opens_with_a_danger_its_chart_of_sections_and_its_row(tmp_path):
+    lissue = load_site("lissue")
+    lines = api.play(lissue, "wait 1\ntrain up speed=120\nwait 60")
+    lines = [event for event in lines if not event["device"].startswith("train")]
+    (path := tmp_path / "fast.jsonl").write_text("".join(json.dumps(event) + "\n" for event in lines))
+    row = next(n for n, event in enumerate(lines, 1) if "island" in event.get("sections", ()))
+    page = render(Survey(lissue, Record(lissue, [path])))
+    order = [
+        "but 1 danger",
+        "<h2>Dangers",
+        f"fast.jsonl, row {row}<",
+        "Chart 1. ",
+        "track-up-island",
+        "<h2>Closure",
+    ]
+    assert [page.index(words) for words in order] == sorted(page.index(words) for words in order)
+    assert "track-down-island" not in page
 
 
 def test_minutes_closed_add_up_to_the_closures(record):
@@ -68,7 +89,7 @@ def test_a_year_of_breaches_is_drawn_in_bounded_space(record):
     survey = Survey(SITE, (e | {"t": e["t"] + day * 86400} for day in range(365) for e in doctored))
     assert survey.verdict.breach_count == 365
     assert len(survey.closed_s.periods) <= MOST_PERIODS
-    assert len(survey.excerpts()) <= MOST_WITH_BREACHES + 2
+    assert len(survey.excerpts()) <= MOST_DRAWN + 2
     assert len(render(survey).encode()) < 1_000_000
 
 

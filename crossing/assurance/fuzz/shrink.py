@@ -33,7 +33,7 @@ def shrink(failed: Trial, failure: Failure, before_recovery: int) -> Case:
         for index, attempt in attempts[place:] + attempts[:place]:
             if (replays := replays + 1) > MOST_REPLAYS:
                 return best
-            trial = _replay(failed.site, failed.seed, attempt, failure.kind)
+            trial = _replay(failed.site, failed.seed, attempt, failure)
             if trial.failure and trial.failure.name == failure.name:
                 last = [trial.lines[-1]] if liveness else []
                 played = [*_tidy(trial.lines[: -1 if liveness else None]), *last]
@@ -43,12 +43,12 @@ def shrink(failed: Trial, failure: Failure, before_recovery: int) -> Case:
             return best
 
 
-def _replay(site: Site, seed: int, lines: Sequence[str], kind: str) -> Trial:
+def _replay(site: Site, seed: int, lines: Sequence[str], failure: Failure) -> Trial:
     def plot(trial: Trial) -> None:
         trial.do(*lines)
-        if kind == "liveness":
+        if failure.kind == "liveness":
             recover(trial)
-        elif kind == "breach":
+        elif failure.audited:
             trial.do(_LAST_LINE)
 
     return Trial(site, seed).run(plot)

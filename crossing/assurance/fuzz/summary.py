@@ -19,7 +19,7 @@ def summary(campaign: Campaign) -> Iterator[str]:
     site, counts = campaign.site, campaign.counts
     yield f"{plain(site.title)}, seed {campaign.seed}: {campaign.hours:,.1f} simulated hours"
     yield ""
-    for name in ("episodes", "commands", "faults", "trains", "closures"):
+    for name in ("episodes", "commands", "faults", "trains", "closures", "dangers"):
         refused = f"  ({counts['refusals']:,} refused)" if name == "commands" else ""
         yield f"{name.capitalize():<9}{counts[name]:>10,}{refused}"
     yield from _reached("Audit rules", {rule: times > 0 for rule, times in campaign.rules.items()})
@@ -51,7 +51,9 @@ def replay_command(case: Case, site: str, file: str) -> str:
     command = f"crossing simulate {site} {shlex.quote(file)}"
     if any(re.search("traffic [1-9]", line) for line in case.lines):
         command += f" --seed {case.seed}"
-    return plain(command + f" --json | crossing audit {site} -" * (case.failure.kind == "breach"))
+    if case.failure.audited:
+        command += f" --json | crossing audit {site} -" + " --strict" * (case.failure.kind == "danger")
+    return plain(command)
 
 
 def save(case: Case, site: str, stem: Path) -> Path:

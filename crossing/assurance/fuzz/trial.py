@@ -11,7 +11,7 @@ from attrs import frozen
 from actors.effects import Effect
 from actors.messages import Message
 from crossing.assurance.fuzz.watchdog import Stalled, watchdog
-from crossing.audit import Auditor
+from crossing.audit import Auditor, Danger
 from crossing.errors import cited
 from crossing.interlocking.state import Phase
 from crossing.record.event import Event
@@ -24,11 +24,15 @@ from crossing.site.devices import devices
 
 @frozen
 class Failure:
-    """`kind` is breach, guard, exception, unsettled or liveness. Two with the same `name` count as one."""
+    """`kind` is breach, danger, guard, exception, unsettled or liveness. One `name` is one sort."""
 
     kind: str
     name: str
     text: str
+
+    @property
+    def audited(self) -> bool:
+        return self.kind in ("breach", "danger")
 
 
 class _Ended(Exception):
@@ -41,7 +45,7 @@ class Trial:
         self.site, self.seed = site, seed
         self.lines: list[str] = []
         self.failure: Failure | None = None
-        self.auditor = Auditor(site)
+        self.auditor = Auditor(site, on_danger=self._endangered)
         self.counts: Counter[str] = Counter()
         self.faults: set[tuple[str, str]] = set()
         self.phases: set[Phase] = set()
@@ -108,6 +112,11 @@ class Trial:
             self.counts["trains"] += 1
         for breach in self.auditor.feed(event):
             self._fail("breach", breach.rule, f"at {breach.t:g} s, {cited(breach.text, breach.clause)}")
+
+    def _endangered(self, danger: Danger) -> None:
+        self.counts["dangers"] += 1
+        if not danger.cause:
+            self._fail("danger", danger.kind, f"at {danger.t:g} s, with no cause, {danger.text}")
 
     def _watched_step(self, message: Message, now_s: float) -> Sequence[Effect]:
         effects = self._step(message, now_s)

@@ -1,6 +1,9 @@
 """The closing sequence: what starts it, and its amber, reds and descent."""
 
+from itertools import pairwise
+
 from crossing.audit import causes as c
+from crossing.audit.railway.train import APPROACH, SOMEWHERE, Train
 from crossing.audit.rule import (
     KEPT,
     PROMPTLY_S,
@@ -13,21 +16,19 @@ from crossing.audit.rule import (
 )
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
-from crossing.audit.trains import Line
 from crossing.site import Site
-from crossing.site.devices import NEARSIDE, OFFSIDE
 
 rule = Rules()
 LAMP_CHANGE_S = 0.25
 
 
-def _four_barriers(site: Site) -> bool:
-    return site.equipment.barriers == 4
+def _staged(site: Site) -> bool:
+    return len(c.stages(site)) > 1
 
 
 @rule("button-starts-closing", "limits.amber_s", "command light")
 def button_starts_closing(s: Scene) -> Findings:
-    pressed = s.latest(c.LOWER)
+    pressed = s.latest(s.causes.lower)
     if pressed == NEVER or "light" not in s.seen:
         return
     if s.road.aspect != "dark":
@@ -56,53 +57,60 @@ def _all_lights_faulty(s: Scene, since: float) -> c.Causes:
     applies=lambda site: site.rules.closing_starts_on != "button",
 )
 def train_starts_closing(s: Scene) -> Findings:
-    for line in s.lines if s.automatic and "light" in s.seen else ():
-        # Where outer detection hides the strike-in, all that is sure is that it came before the train left.
-        gone = (
-            line.passed_at == s.now and line.strikes_in is None and s.site.rules.closing_starts_on == "train"
-        )
-        called = line.appeared if gone else _calls_for_closure(s, line)
+    if not s.automatic or "light" not in s.seen:
+        return
+    calls = [(train, _calls_for_closure(s, train)) for train in s.trains]
+    for line in s.lines if s.site.rules.closing_starts_on == "train" else ():
+        # Where the record hides the strike-in, all that is sure is that it came before the train left.
+        calls += [(train, train.appeared) for train in line.passed if train.strikes_in is None]
+    for train, called in calls:
         if called is None or called == NEVER:
             continue
         if s.road.aspect != "dark" or _last_lit(s) > called + 1:
-            yield KEPT
+            yield from [KEPT] * (called <= s.road.lit_at <= called + PROMPTLY_S + s.slack_s)
             continue
-        excuses = (*c.NOT_AUTO, *c.POWER, *c.TRACK, *c.RAISE, *c.LOST, *s.causes.camera)
-        excuses += _all_lights_faulty(s, called)
-        text = f"a train approaching on the {line.name} line must start the closure; the lights stayed dark"
+        unseen = s.causes.track + s.causes.lost if train.unsure or not train.by_sections else ()
+        excuses = (*c.NOT_AUTO, *c.POWER, *c.RAISE, *unseen, *s.causes.camera, *_all_lights_faulty(s, called))
+        text = f"{train.name} must start the closure as it approaches; the lights stayed dark"
+        gone = train.passed_at == s.now
         yield wrong(text, excuses, called) if gone else overdue(text, called, PROMPTLY_S, excuses, called)
 
 
-def _calls_for_closure(s: Scene, line: Line) -> float | None:
-    """Since when the train on this line has called for the road to be closed, if it does."""
-    if line.zone not in ("approach", "somewhere") or line.strikes_in is None or line.strikes_in == NEVER:
+def _calls_for_closure(s: Scene, train: Train) -> float | None:
+    """Since when this train has called for the road to be closed, if it does."""
+    way, starts_on = train.way, s.site.rules.closing_starts_on
+    if train.strikes_in in (None, NEVER) or train.given_up(s):
         return None
-    if s.site.rules.closing_starts_on != "route-and-train":
-        return line.strikes_in
-    routed = s.last(f"route set {line.name}")
+    if starts_on == "train":
+        return train.strikes_in
+    if train.zone not in (APPROACH, SOMEWHERE) or train.wrong_way or train.sought_at is not None:
+        return None
+    if starts_on != "route-and-train":
+        return train.strikes_in
+    routed = s.last(f"route set {way.name}")
     spent: c.Causes = (
-        f"route cancel {line.name}",
-        f"{line.signal} proceed",
+        f"route cancel {way.name}",
+        f"{way.signal} proceed",
         "mode local",
         *c.RESTART,
-        *c.TRACK,
         *c.POWER,
     )
-    if s.site.railway.single_line:
-        spent += tuple(f"{other.train} past-signal" for other in s.lines)
-    if routed <= max(s.latest(spent), line.passed_at) + s.slack_s:
+    spent += (*s.causes.track, *s.causes.overrun)
+    passed_at = max(s.passed_at[x] for line in s.lines if way in line.ways for x in line.ways)
+    if routed <= max(s.latest(spent), passed_at) + s.slack_s or train.strikes_in is None:
         return None
-    return max(routed, line.strikes_in) if line.zone == "approach" or routed <= line.strikes_in else None
+    return max(routed, train.strikes_in) if train.zone is APPROACH or routed <= train.strikes_in else None
 
 
 @rule("normally-raised", "paragraphs.normally_raised", "light track mode")
 def normally_raised(s: Scene) -> Findings:
     """Judged only where the record would have shown a button being pressed."""
-    blind_to_buttons = s.site.equipment.buttons and s.latest(c.LOWER) == NEVER
+    blind_to_buttons = s.site.equipment.buttons and s.latest(s.causes.lower) == NEVER
     if s.road.amber_at != s.now or blind_to_buttons or not {"track", "mode"} <= s.seen:
         return
-    trains = [f"{line.track} occupied" for line in s.lines if s.site.rules.closing_starts_on != "button"]
-    if s.latest((*trains, *c.LOWER, "mode local")) >= s.now - PROMPTLY_S - s.slack_s:
+    trains = [f"{way.track} occupied" for way in s.ways if s.site.rules.closing_starts_on != "button"]
+    trains += [f"{way.treadle} operated" for way in s.ways]
+    if s.latest((*trains, *s.causes.lower, "mode local")) >= s.now - PROMPTLY_S - s.slack_s:
         yield KEPT
     else:
         text = "the road may be closed only for a train or by a button; a closure began with neither"
@@ -112,7 +120,15 @@ def normally_raised(s: Scene) -> Findings:
 def _reds_at_once(s: Scene, light: str) -> c.Causes:
     """Why a light may show red without its full amber."""
     lamp = c.faults(light, "amber-failed", "both-reds-failed", "silent")
-    return (*lamp, *c.OVERRUN, *c.POWER, *c.RESTART, *c.LOST, *s.causes.silent_barrier, *s.causes.hands)
+    return (
+        *lamp,
+        *s.causes.overrun,
+        *c.POWER,
+        *c.RESTART,
+        *s.causes.lost,
+        *s.causes.silent_barrier,
+        *s.causes.hands,
+    )
 
 
 @rule("amber", "limits.amber_s", "light")
@@ -128,7 +144,7 @@ def amber(s: Scene) -> Findings:
     for light in s.became("light", "red"):
         if (shown_s := _amber_before_red_s(s, light)) is None:
             continue
-        if shown_s >= (limit.min or 0) - s.slack_s or any(map(s.stands, c.OVERRUN)):
+        if shown_s >= (limit.min or 0) - s.slack_s or any(map(s.stands, s.causes.overrun)):
             yield KEPT
         elif shown_s or s.road.left_raised_at in (None, s.now):
             what = f"showed it for {shown_s:.2f} s" if shown_s else "went to red without it"
@@ -176,28 +192,29 @@ def red_before_descent(s: Scene) -> Findings:
             excuses = (*falls, *s.causes.brought_down, *c.RESTART)
             yield wrong(f"{asks}; {starting[0]} started {when}", excuses, s.now - limit.min)
     if limit.max is not None and road.aspect == "red" and road.after_amber:
-        for barrier in NEARSIDE:
+        for barrier in road.stages[0]:
             if s.state.get(barrier) == "raised" and s.last(f"{barrier} lowering") < road.red_at:
                 causes = s.causes
-                excuses = (*causes.barriers, *causes.halted, *causes.kept_up, *causes.opening, *c.OBSTRUCTION)
+                excuses = (*causes.keeping_open(barrier), *causes.halted, *causes.kept_up, *causes.opening)
+                excuses += c.OBSTRUCTION * s.site.rules.obstacle_release
                 yield overdue(f"{asks}; {barrier} started later", road.red_at, limit.max, excuses, _begun(s))
 
 
 def _begun(s: Scene) -> float:
     """When the lights came on; or earlier, if 'stop' was pressed while they waited for the picture."""
     lit_at, stopped = s.road.lit_at, s.last("press stop")
-    waiting = lit_at - s.site.settings.silence_s - s.slack_s <= stopped >= s.latest(c.LOWER)
+    waiting = lit_at - s.site.settings.silence_s - s.slack_s <= stopped >= s.latest(s.causes.lower)
     return min(lit_at, stopped) if waiting else lit_at
 
 
 @rule("descent", "limits.descent_s", "barrier")
 def descent(s: Scene) -> Findings:
-    return _descents(s, NEARSIDE)
+    return _descents(s, s.road.stages[0])
 
 
-@rule("offside-descent", "paragraphs.offside_follows limits.descent_s", "barrier", applies=_four_barriers)
+@rule("offside-descent", "paragraphs.offside_follows limits.descent_s", "barrier", applies=_staged)
 def offside_descent(s: Scene) -> Findings:
-    return _descents(s, OFFSIDE)
+    return _descents(s, sum(s.road.stages[1:], ()))
 
 
 def _descents(s: Scene, barriers: tuple[str, ...]) -> Findings:
@@ -227,19 +244,29 @@ def _descents(s: Scene, barriers: tuple[str, ...]) -> Findings:
             yield overdue(f"{asks}; {barrier} took longer", began, limit.max, excuses, began)
 
 
-@rule("offside-follows", "paragraphs.offside_follows", "barrier", applies=_four_barriers)
+@rule("offside-follows", "paragraphs.offside_follows", "barrier", applies=_staged)
 def offside_follows(s: Scene) -> Findings:
-    asks = "the offside barriers must start down once the nearside pair is lowered"
+    for nearside, offside in pairwise(s.road.stages):
+        yield from _follows(s, nearside, offside)
+
+
+def _follows(s: Scene, nearside: tuple[str, ...], offside: tuple[str, ...]) -> Findings:
+    asks = "the offside barriers must start down once the nearside barriers are lowered"
     grace_s = s.site.settings.contact_grace_s
-    for barrier in OFFSIDE:
+    for barrier in offside:
         if s.state.get(barrier) in ("lowering", "lowered") and s.before(barrier) == "raised":
-            up = [b for b in NEARSIDE if b in s.state and not s.lately(f"{b} lowered", grace_s)]
+            up = [b for b in nearside if b in s.state and not s.lately(f"{b} lowered", grace_s)]
             excuses = c.hindered(barrier) if s.latest(s.causes.hands) > s.road.closed_at else ()
             yield wrong(f"{asks}; {barrier} started while {positions(s, up)}", excuses) if up else KEPT
-        elif s.state.get(barrier) == "raised" and all(s.state.get(b) == "lowered" for b in NEARSIDE):
-            down_at = max(s.since[b] for b in NEARSIDE)
+        elif s.state.get(barrier) == "raised" and all(s.state.get(b) == "lowered" for b in nearside):
+            down_at = max(s.since[b] for b in nearside)
             if down_at > s.since[barrier]:
-                excuses = (*s.causes.barriers, *s.causes.halted, *s.causes.opening, *s.causes.kept_up)
+                excuses = (
+                    *s.causes.keeping_open(barrier),
+                    *s.causes.halted,
+                    *s.causes.opening,
+                    *s.causes.kept_up,
+                )
                 yield overdue(
                     f"{asks}; {barrier} started late", down_at, PROMPTLY_S, excuses, s.road.closed_at
                 )

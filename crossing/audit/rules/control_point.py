@@ -6,7 +6,7 @@ from crossing.audit import causes as c
 from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, standing, wrong
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
-from crossing.site.devices import NEARSIDE, OFFSIDE, facing
+from crossing.site.devices import facing
 from crossing.site.model import SIDES
 
 rule = Rules()
@@ -128,7 +128,7 @@ def alarm_slow(s: Scene) -> Findings:
     if "raising" in s.site.alarms.slow and (road.left_raised_at or road.rise_at + 1) < road.rise_at:
         movements.append(("raising", road.rise_at, (*s.causes.closing, *c.OBSTRUCTION)))
     if "lowering" in s.site.alarms.slow:
-        for began, pair in zip(road.descent_at.values(), (NEARSIDE, OFFSIDE), strict=True):
+        for began, pair in zip(road.descent_at, road.stages, strict=True):
             if any(barrier in s.state and s.last(f"{barrier} lowered") < began for barrier in pair):
                 movements.append(("lowering", began, s.causes.opening + s.causes.kept_up))
     for movement, began, called_off in movements:
@@ -172,28 +172,29 @@ def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes
 @rule(
     "alarm-overrun",
     "",
-    "alarm-overrun train signal",
-    watches="buzzer",
+    "alarm-overrun train|sections signal",
+    watches="buzzer track",
     applies=lambda x: x.rules.overrun,
 )
 def alarm_overrun(s: Scene) -> Findings:
     began = [
         x.overran_at
-        for x in s.lines
-        if x.overran_at is not None and s.last(f"authorise {x.name}") < x.appeared
+        for x in s.trains
+        if x.overran_at is not None and x.lost_at is None and s.last(f"authorise {x.way.name}") < x.appeared
     ]
     due = bool(began)
-    hidden = (*c.UNSEEN, *s.causes.signals, *c.POWER)
+    hidden = (*s.causes.unseen, *s.causes.signals, *c.POWER)
     for found in _product_alarm(s, "alarm-overrun", "a train has passed a signal at danger", due, hidden):
         if found and due:
             found.since = min(began)
         yield found
 
 
-@rule("alarm-train-lost", "", "alarm-train-lost train track", watches="buzzer command")
+@rule("alarm-train-lost", "", "alarm-train-lost train|sections track", watches="buzzer command")
 def alarm_train_lost(s: Scene) -> Findings:
-    due = any(line.lost and s.last("reset") < (line.lost_at or 0) for line in s.lines)
-    silent = tuple(f"fault {line.track} silent" for line in s.lines)
+    lost = [x for x in s.trains if x.lost_at is not None and x.given_up_at is None]
+    due = any(x.lost_alone and not x.unsure for x in lost)
+    silent = tuple(f"fault {way.track} silent" for way in s.ways)
     return _product_alarm(s, "alarm-train-lost", "a train has vanished", due, silent)
 
 

@@ -1,6 +1,7 @@
 """What the crossing must do about an overrun, an obstruction, failed reds, lost power or a slow rise."""
 
 from crossing.audit import causes as c
+from crossing.audit.railway.train import SOMEWHERE
 from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, positions, standing, wrong
 from crossing.audit.rules.holding import lifted
 from crossing.audit.rules.protection import signalled
@@ -15,13 +16,25 @@ rule = Rules()
 def _overruns(s: Scene) -> list[tuple[float, c.Causes]]:
     """When each overrun in progress began, and what could have hidden it."""
     return [
-        (line.overran_at, (*c.faults(line.track, "lost", "silent"), *c.faults(line.signal, "silent")))
-        for line in s.lines
-        if line.overran_at is not None
+        (
+            train.overran_at,
+            (
+                *s.causes.unseen * (train.unsure or not train.by_sections),
+                *c.faults(train.way.signal, "silent"),
+            ),
+        )
+        for train in s.trains
+        if train.overran_at is not None and train.lost_at is None
     ]
 
 
-@rule("overrun-warning", "rules.overrun", "train signal light", watches="sounder barrier", applies=signalled)
+@rule(
+    "overrun-warning",
+    "rules.overrun",
+    "train|sections signal light",
+    watches="sounder barrier track",
+    applies=signalled,
+)
 def overrun_warning(s: Scene) -> Findings:
     for began, hidden in _overruns(s):
         for light in s.those("light", "dark", "amber", "red"):
@@ -35,10 +48,12 @@ def overrun_warning(s: Scene) -> Findings:
             yield from must_sound(s, "when a train passes a signal at danger", hidden, began)
 
 
-@rule("overrun-barriers", "rules.overrun", "train signal barrier", applies=signalled)
+@rule(
+    "overrun-barriers", "rules.overrun", "train|sections signal barrier", watches="track", applies=signalled
+)
 def overrun_barriers(s: Scene) -> Findings:
     for began, hidden in _overruns(s):
-        allowed = c.LOWER if s.site.rules.overrun == "no-automatic-lowering" else ()
+        allowed = s.causes.lower if s.site.rules.overrun == "no-automatic-lowering" else ()
         for barrier in s.those("barrier", "lowering"):
             text = f"no barrier may lower after a train passes a signal at danger; {barrier} did"
             yield standing(
@@ -63,8 +78,16 @@ def obstacle_release(s: Scene) -> Findings:
     start = max(road.lowered_at, s.since["detector"])
     if road.lowered and start != NEVER and road.rises < settings.most_releases - 1:
         causes = s.causes
-        locks = tuple(f"{line.signal} proceed" for line in s.lines)
-        excuses = (*locks, *causes.barriers, *causes.halted, *causes.signals, *c.TRACK, *c.LOST, *c.NOT_AUTO)
+        locks = causes.proceed
+        excuses = (
+            *locks,
+            *causes.barriers,
+            *causes.halted,
+            *causes.signals,
+            *s.causes.track,
+            *s.causes.lost,
+            *c.NOT_AUTO,
+        )
         text = "the barriers must rise to let out an obstruction; they stayed down"
         allow_s = settings.detector_verdict_s + PROMPTLY_S
         yield overdue(text, start, allow_s, excuses + c.faults("detector", "silent"), road.closed_at)
@@ -103,7 +126,7 @@ def _holds_for_reds(site: Site) -> bool:
 def _red_hold_ended(s: Scene, began: float) -> bool:
     ends = ("local raise", *(s.causes.hands if s.site.rules.hand_ends_holds else ()))
     by_train = s.site.rules.double_red_after_descent == "hold-until-train"
-    passed = max(line.passed_at if line.zone != "somewhere" else s.now for line in s.lines)
+    passed = s.now if any(x.zone is SOMEWHERE for x in s.trains) else max(s.passed_at.values())
     return max(s.latest(ends), passed if by_train else NEVER) >= began - s.slack_s
 
 

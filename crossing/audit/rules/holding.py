@@ -1,11 +1,11 @@
 """What must keep the barriers down."""
 
 from crossing.audit import causes as c
+from crossing.audit.railway.train import APPROACH, INSIDE, OUTER, ROAD, SOMEWHERE, Train
 from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, wrong
 from crossing.audit.rules.protection import signalled
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER, STANDING
-from crossing.audit.trains import Line
 from crossing.site.model import M_S_PER_MPH
 
 rule = Rules()
@@ -24,7 +24,7 @@ def _late_start(s: Scene, barrier: str) -> bool:
 @rule("raise-needs-danger", "paragraphs.raise_needs_danger", "signal barrier", applies=signalled, vital=True)
 def raise_needs_danger(s: Scene) -> Findings:
     if (barrier := lifted(s)) and "signal" in s.seen:
-        cleared = [line.signal for line in s.lines if line.cleared]
+        cleared = [way.signal for way in s.ways if s.cleared(way)]
         asks = "no barrier may rise unless the signals are at danger"
         yield wrong(f"{asks}; {barrier} rose with {cleared[0]} at proceed") if cleared else KEPT
 
@@ -39,79 +39,108 @@ def raise_needs_danger(s: Scene) -> Findings:
 def approach_locking(s: Scene) -> Findings:
     release_s, rose = s.site.settings.release_s, s.road.rise_at
     asks = f"a cleared signal must lock the barriers until its train has passed, or for {release_s:g} s"
-    for line in s.lines:
-        if line.locked_at is None:
-            yield from [KEPT] * (
-                rose == s.now and s.last(f"{line.signal} {line.permissive}") > s.road.closed_at
-            )
-        elif line.zone == "somewhere":
-            if line.locked_at <= rose < line.locked_at + release_s - s.slack_s:
-                yield from _rose_with_track_occupied(s, line, asks)
+    locking = [train for train in s.trains if train.locked_at is not None]
+    if rose == s.now and not locking and s.last_passed and s.last_passed.zone is not SOMEWHERE:
+        yield from [KEPT] * (s.latest(f"{x.signal} {x.permissive}" for x in s.ways) > s.road.closed_at)
+    for train in locking:
+        locked_at, way = train.locked_at or 0, train.way
+        if train.zone is SOMEWHERE:
+            if locked_at <= rose < locked_at + release_s - s.slack_s and not train.by_sections:
+                yield from _rose_with_track_occupied(s, train, asks)
         elif barrier := lifted(s):
-            text = f"{asks}; {barrier} rose {s.now - line.locked_at:.1f} s after {line.signal} went back"
-            yield wrong(text, c.faults(line.track, "lost", "silent"), line.appeared) if line.locked else KEPT
+            text = f"{asks}; {barrier} rose {s.now - locked_at:.1f} s after {way.signal} went back"
+            yield wrong(text, _hidden(s, train), train.appeared) if train.locked(s) else KEPT
 
 
-def _rose_with_track_occupied(s: Scene, line: Line, asks: str) -> Findings:
+def _hidden(s: Scene, train: Train) -> c.Causes:
+    """A failed track explains nothing of a train that the crossing had detected: it must hold a lost one."""
+    if train.by_sections or (train.detected and train.strikes_in is not None and _seen_in(s, train)):
+        return s.causes.unnoticed
+    return s.causes.track
+
+
+def _seen_in(s: Scene, train: Train) -> bool:
+    """Whether its track was working as it struck in, by the record of a whole track."""
+    line = next(line for line in s.lines if train.way in line.ways)
+    return not line.by_sections and train.lost(s)
+
+
+def _rose_with_track_occupied(s: Scene, train: Train, asks: str) -> Findings:
     """A track is still occupied as the barriers rightly rise, by the train on its way out.
 
     So the rise was early only if the track then stays occupied for longer than that would take.
     """
-    railway, approach, rose = s.site.railway, line.approach, s.road.rise_at
-    too_soon = rose - line.appeared < approach.strike_in_m / approach.fastest_m_s
-    if railway.single_line:
+    way, exit_m, rose = train.way, s.site.railway.exit_m, s.road.rise_at
+    both_ways = any(way in line.ways and line.ways[1:] for line in s.lines)
+    too_soon = rose - train.appeared < way.approach.strike_in_m / way.approach.fastest_m_s
+    if both_ways:
         leaving_s = PROMPTLY_S
     elif too_soon:
-        leaving_s = 1.25 * railway.exit_m / approach.fastest_m_s  # only a still faster train could be there
-    elif s.last(f"route cancel {line.name}") > line.appeared:
-        leaving_s = 1.25 * railway.exit_m / (railway.caution_mph * M_S_PER_MPH)
+        leaving_s = 1.25 * exit_m / way.approach.fastest_m_s  # only a still faster train could be there
+    elif s.last(f"route cancel {way.name}") > train.appeared:
+        leaving_s = 1.25 * exit_m / (s.site.railway.caution_mph * M_S_PER_MPH)
     else:
         return
-    text = f"{asks}; the barriers rose before the train on {line.track} can have passed"
-    found = overdue(text, rose, leaving_s, c.TRACK + c.LOST, line.appeared)
-    found.at, found.final = rose, too_soon and not railway.single_line
+    text = f"{asks}; the barriers rose before the train on {way.track} can have passed"
+    found = overdue(text, rose, leaving_s, s.causes.track + s.causes.lost, train.appeared)
+    found.at, found.final = rose, too_soon and not both_ways
     yield found
 
 
-@rule("train-holds-barriers", "paragraphs.rise_after_train", "barrier train|track", vital=True)
+@rule(
+    "train-holds-barriers",
+    "paragraphs.rise_after_train",
+    "barrier train|sections",
+    watches="track",
+    vital=True,
+)
 def train_holds_barriers(s: Scene) -> Findings:
     asks = "the barriers must stay down until the train has passed clear"
-    barrier = lifted(s)
-    for line in s.lines:
-        worked_by_trains = not signalled(s.site) and s.automatic
-        if line.zone == "somewhere":
-            struck_in = STANDING if line.strikes_in is None else line.strikes_in
+    barrier, worked_by_trains = lifted(s), not s.trains_wait and s.automatic
+    for train in s.trains:
+        if train.zone is SOMEWHERE and not train.by_sections:
+            struck_in = STANDING if train.strikes_in is None else train.strikes_in
             if worked_by_trains and struck_in + s.slack_s < s.road.rise_at > s.last("local raise") + 1:
-                yield from _rose_with_track_occupied(s, line, asks)
-        elif not barrier:
-            continue
-        elif line.zone in ("inside", "road") or (worked_by_trains and _struck_in(s, line, barrier)):
-            text = f"{asks}; {barrier} rose while {line.train} was {s.state[line.train]}"
-            unseen = c.TRACK if s.site.railway.single_line else c.faults(line.track, "lost", "silent")
-            yield wrong(text, unseen + s.causes.hands * (line.zone == "approach"), line.appeared)
-        elif line.passed_at > s.road.closed_at:
-            yield KEPT
+                yield from _rose_with_track_occupied(s, train, asks)
+    if not barrier:
+        return
+    holding = [x for x in s.trains if _holds(s, x, barrier) and not x.given_up(s)]
+    for train in holding or [x for x in s.sighted if _holds(s, x, barrier)]:
+        text = f"{asks}; {barrier} rose while {train.name} was {train.zone.value}"
+        yield wrong(text, _hidden(s, train) + s.causes.hands * (train.zone is APPROACH), train.appeared)
+        return
+    if s.last_passed and s.last_passed.zone is not SOMEWHERE and s.last_passed.passed_at > s.road.closed_at:
+        yield KEPT
 
 
-def _struck_in(s: Scene, line: Line, barrier: str) -> bool:
-    due = line.zone == "approach" and line.strikes_in is not None and s.settled(line.strikes_in)
-    return due and not _late_start(s, barrier) and not s.lately("local raise")
+def _holds(s: Scene, train: Train, barrier: str) -> bool:
+    if train.by_sections and (train.lost_at is not None or not s.settled(train.appeared)):
+        return False
+    if train.zone is ROAD or (train.zone is INSIDE and s.signalled):
+        return True
+    due = train.zone in (APPROACH, INSIDE) and train.strikes_in is not None and s.settled(train.strikes_in)
+    worked = (not s.trains_wait or train.wrong_way) and s.automatic
+    return due and worked and not _late_start(s, barrier) and not s.lately("local raise")
 
 
-@rule("lost-train", "paragraphs.rise_after_train", "barrier train track", vital=True)
+@rule("lost-train", "paragraphs.rise_after_train", "barrier train|sections track", vital=True)
 def lost_train(s: Scene) -> Findings:
-    for line in s.lines:
-        if line.lost_at is not None and s.settled(line.lost_at) and (barrier := lifted(s)):
-            text = (
-                f"a train that vanishes has not passed; {barrier} rose with the {line.name} train still lost"
-            )
-            yield wrong(text) if line.lost and not _late_start(s, barrier) else KEPT
+    for train in s.trains:
+        if train.lost_at is None:
+            continue
+        if s.settled(train.lost_at) and (barrier := lifted(s)) and train.lost(s):
+            text = f"a train that vanishes has not passed; {barrier} rose with {train.name} still lost"
+            silent = c.faults(train.way.track, "silent") if train.unsure else ()
+            yield wrong(text, silent, train.appeared) if not _late_start(s, barrier) else KEPT
+        elif train.lost_at == s.now and s.road.left_raised_at is not None:
+            yield KEPT
 
 
 @rule(
     "road-open-time",
     "limits.road_open_s",
-    "barrier light train",
+    "barrier light train|sections",
+    watches="track",
     applies=lambda site: site.limits.road_open_s,
 )
 def road_open_time(s: Scene) -> Findings:
@@ -120,22 +149,33 @@ def road_open_time(s: Scene) -> Findings:
     asks = f"the barriers must stay down unless the road will be open for {limit} s"
     if not s.automatic or s.last("local raise") > road.rise_at - PROMPTLY_S:
         return
-    for line in s.lines:
-        if line.zone != "approach" or road.rise_at == NEVER:
+    for train in s.trains if road.rise_at != NEVER else ():
+        if train.zone not in (OUTER, APPROACH) or train.wrong_way:
             continue
-        if road.rise_at == s.now and line.strikes_in is not None and s.settled(line.appeared):
-            open_s = max(0.0, line.strikes_in - s.now)
-        elif road.amber_at == s.now and (line.strikes_in or s.now) <= s.now + s.slack_s:
+        if road.rise_at == s.now and train.strikes_in is not None and s.settled(train.appeared):
+            open_s = max(0.0, train.strikes_in - s.now)
+        elif (
+            road.amber_at == s.now
+            and train.zone is APPROACH
+            and (train.strikes_in or s.now) <= s.now + s.slack_s
+        ):
             open_s = s.now - road.rise_at
         else:
             continue
         if limit.allows(open_s, s.slack_s):
             yield KEPT
             continue
-        text, since = f"{asks}; {line.train} left {open_s:.1f} s", min(road.closed_at, road.rise_at)
-        found = wrong(text, (*c.TRACK, *c.FAST, *s.causes.barriers, *c.POWER, *c.RESTART), since)
-        if line.appeared + s.slack_s >= max(road.rise_at, (line.strikes_in or s.now) - PROMPTLY_S):
-            found.departure = f"{line.train} first detected at strike-in"
+        text, since = f"{asks}; {train.name} left {open_s:.1f} s", min(road.closed_at, road.rise_at)
+        excuses = (
+            *s.causes.track,
+            *s.causes.fast,
+            *s.causes.stuck,
+            *s.causes.silent_barrier,
+            *s.causes.hands,
+        )
+        found = wrong(text, (*excuses, *c.POWER, *c.RESTART), since)
+        if train.appeared + s.slack_s >= max(road.rise_at, (train.strikes_in or s.now) - PROMPTLY_S):
+            found.departure = f"{train.name} first detected at strike-in"
         yield found
 
 
@@ -143,7 +183,7 @@ def road_open_time(s: Scene) -> Findings:
     "complete-descent", "rules.complete_descent", "barrier", applies=lambda site: site.rules.complete_descent
 )
 def complete_descent(s: Scene) -> Findings:
-    began = s.road.descent_at["nearside"]
+    began = s.road.descent_at[0]
     if s.road.starting_up and began > s.road.rose_before and all(b in s.state for b in s.of["barrier"]):
         short = [barrier for barrier in s.of["barrier"] if s.last(f"{barrier} lowered") < began]
         asks = "no barrier may rise until all have been fully lowered"

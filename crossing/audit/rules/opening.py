@@ -1,11 +1,12 @@
 """The opening sequence: when the barriers rise, how fast, and when the reds go out."""
 
 from crossing.audit import causes as c
+from crossing.audit.railway.layout import Way
+from crossing.audit.railway.train import INSIDE, ROAD, Train
 from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, positions, standing, wrong
 from crossing.audit.rules.closing import LAMP_CHANGE_S
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER, number
-from crossing.audit.trains import Line
 
 rule = Rules()
 # How far out an angle may be, when worked out from times; more where the record gives no angles.
@@ -19,19 +20,20 @@ ANGLE_DOUBT_DEG, NO_ANGLE_DOUBT_DEG = 0.5, 5.0
     watches="signal indicator command",
 )
 def rise_after_train(s: Scene) -> Findings:
-    road, line = s.road, max(s.lines, key=lambda line: line.passed_at)
-    if not line.passed_at > road.lowered_at or not s.automatic:
+    road, train = s.road, s.last_passed
+    if not train or not train.passed_at > road.lowered_at or not s.automatic:
         return
     if road.rise_at == s.now:
         yield KEPT
-    elif road.lowered and s.last("rise") < line.appeared and not any(_may_hold(s, x, line) for x in s.lines):
+    elif road.lowered and s.last("rise") < train.appeared and not _may_be_held(s, train):
         causes = s.causes
-        excuses = (*causes.barriers, *causes.halted, *causes.signals, *causes.held_down, *c.TRACK, *c.LOST)
-        text = f"the barriers must rise once the {line.name} train has passed clear; they stayed down"
-        found = overdue(text, line.passed_at, PROMPTLY_S, (*excuses, *c.NOT_AUTO), road.closed_at)
-        if s.latest((*c.LOWER[:2], *c.MODE_CHANGE)) >= line.passed_at - s.slack_s:
+        excuses = (*causes.halted, *causes.held_down, *causes.track, *causes.lost, *c.NOT_AUTO, *causes.hands)
+        text = f"the barriers must rise once {train.name} has passed clear; they stayed down"
+        found = overdue(text, train.passed_at, PROMPTLY_S, excuses, road.closed_at)
+        found.pauses = (*causes.stuck, *causes.unproved, *causes.signals)
+        if s.latest((*causes.buttons, *c.MODE_CHANGE)) >= train.passed_at - s.slack_s:
             return
-        if any(other.zone != "away" for other in s.lines) and s.site.rules.hold_for_next_train:
+        if s.trains and s.site.rules.hold_for_next_train:
             source = s.site.sources.get("rules.hold_for_next_train")
             if not (source and source.departure):
                 return
@@ -39,16 +41,26 @@ def rise_after_train(s: Scene) -> Findings:
         yield found
 
 
-def _may_hold(s: Scene, line: Line, passed: Line) -> bool:
-    """Whether this line's signal, lock or train may have held the barriers since a train passed clear."""
-    cleared = s.last(f"{line.signal} {line.permissive}")
-    if cleared > passed.passed_at + s.slack_s or line.zone in ("inside", "road"):
+def _may_be_held(s: Scene, passed: Train) -> bool:
+    """Whether a signal, a lock or a train may have held the barriers since a train passed clear."""
+    if any(x.zone in (INSIDE, ROAD) or x.locked_at is not None or x.wrong_way for x in s.trains):
+        return True
+    return any(_may_hold(s, way, passed) for way in s.ways)
+
+
+def _may_hold(s: Scene, way: Way, passed: Train) -> bool:
+    cleared = s.last(f"{way.signal} {way.permissive}")
+    if cleared > passed.passed_at + s.slack_s:
         return True
     # With every light faulty, a closure may have begun before the record shows it.
-    pressed = s.last(f"press plunger-{line.name}")
-    if pressed > line.passed_at and (pressed > s.road.closed_at - PROMPTLY_S or not s.sound_lights(pressed)):
+    pressed = s.last(f"press plunger-{way.name}")
+    if pressed > s.passed_at[way] and (
+        pressed > s.road.closed_at - PROMPTLY_S or not s.sound_lights(pressed)
+    ):
         return True
-    return cleared > line.passed_at + s.slack_s and cleared > passed.passed_at - s.site.settings.release_s - 1
+    return (
+        cleared > s.passed_at[way] + s.slack_s and cleared > passed.passed_at - s.site.settings.release_s - 1
+    )
 
 
 @rule("rise-on-button", "paragraphs.rise_after_train", "barrier command", watches="signal")
@@ -68,7 +80,7 @@ def rise_together(s: Scene) -> Findings:
     left = [barrier for barrier in s.those("barrier", "lowered") if s.since[barrier] < rose]
     for barrier in left:
         text = f"the barriers must rise together; {barrier} stayed lowered"
-        excuses = (*s.causes.barriers, *s.causes.halted, *c.LOWER, "descent")
+        excuses = (*c.hindered(barrier), *s.causes.hands, *s.causes.halted, *s.causes.lower, "descent")
         yield overdue(text, rose, 0.5, excuses, rose)
     if rose == s.now and not left:
         yield KEPT
@@ -84,7 +96,14 @@ def rise_time(s: Scene) -> Findings:
         if began == NEVER or began < s.last(f"{barrier} lowering"):
             continue
         if s.state[barrier] != "raised":
-            excuses = (*s.causes.barriers, *s.causes.halted, *s.causes.closing)
+            excuses = (
+                *c.hindered(barrier),
+                *c.faults(barrier, *c.SLOWING),
+                *s.causes.halted,
+                *s.causes.closing,
+            )
+            if s.last(f"{barrier} stopped") >= began:
+                excuses += s.causes.barriers  # one that is late may get them all stopped
             if limit.max is not None:
                 yield overdue(f"{asks}; {barrier} took longer", began, limit.max, excuses, began)
         elif barrier in s.changed:

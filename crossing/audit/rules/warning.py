@@ -1,6 +1,9 @@
 """What warns the road besides the light signals: sounders, pedestrian signals, boom lamps and lighting."""
 
+from itertools import permutations
+
 from crossing.audit import causes as c
+from crossing.audit.railway.train import APPROACH, INSIDE, ROAD
 from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, positions, standing
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
@@ -32,7 +35,7 @@ def sound_continues(s: Scene) -> Findings:
     if s.site.rules.sound_until == "reds-out":
         yield from must_sound(s, "until the reds go out")
     elif s.last("all lowered") < road.lit_at and s.those("barrier", "raised", "lowering", "stopped"):
-        excuses = (*s.causes.opening, *s.causes.silent_barrier, *c.STOP, *c.OVERRUN, *c.RESTART)
+        excuses = (*s.causes.opening, *s.causes.silent_barrier, *c.STOP, *s.causes.overrun, *c.RESTART)
         yield from must_sound(s, "until every barrier is lowered", excuses, road.lit_at)
 
 
@@ -126,9 +129,7 @@ def picture(s: Scene) -> Findings:
     road = s.road
     if road.is_open or road.closed_at == NEVER or road.amber_at < road.closed_at:
         return
-    released = (
-        s.latest(("press crossing-clear", "signal-up proceed", "signal-down proceed")) >= road.closed_at
-    )
+    released = s.latest(("press crossing-clear", *s.causes.proceed)) >= road.closed_at
     if s.state.get("cctv") == "showing":
         yield KEPT
     elif s.state.get("cctv") and not (released and s.automatic):
@@ -140,18 +141,20 @@ def picture(s: Scene) -> Findings:
 @rule(
     "second-train-warble",
     "rules.second_train_warble",
-    "warble train",
+    "warble train|sections",
+    watches="track",
     applies=lambda site: site.rules.second_train_warble,
 )
 def second_train_warble(s: Scene) -> Findings:
-    for first, second in (s.lines, s.lines[::-1]):
-        if first.zone == "road" and second.zone == "approach" and second.strikes_in not in (None, NEVER):
+    for first, second in permutations(s.trains, 2):
+        struck_in = second.zone in (APPROACH, INSIDE) and second.strikes_in not in (None, NEVER)
+        if first.zone is ROAD and first.lost_at is None and struck_in and first.way is not second.way:
             if s.state.get("warble") == "normal":
-                start = max(s.since[first.train], second.strikes_in or 0)
+                start = max(first.arrived_at or 0, second.strikes_in or 0)
                 text = (
                     "the warble must quicken when one train reaches the road with another coming; it did not"
                 )
-                excuses = (*c.TRACK, *c.POWER, *s.causes.sounders, "mode local")
+                excuses = (*s.causes.track, *c.POWER, *s.causes.sounders, "mode local")
                 yield overdue(text, start, PROMPTLY_S, excuses, min(first.appeared, second.appeared))
             else:
                 yield KEPT

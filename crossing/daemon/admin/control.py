@@ -67,6 +67,7 @@ class Control:
         status |= {"healthy": pair.answering, "journal_dropped": live.journal.dropped}
         status |= {"io": live.io.status()} if live.io else live.staffing
         status["reload_waiting"] = live.site.name in self.reloader.waiting
+        status |= live.dangers
         status["unstored"] = bool(live.store.failing)
         return (
             status | {"pids": {role: worker.pid for role, worker in pair.workers.items()}}

@@ -1,5 +1,6 @@
 """One site as the supervisor knows it: its present state, its record, and what must outlive a worker."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -10,14 +11,15 @@ from attrs import asdict, evolve
 from actors.desk import Fault, Scene
 from actors.messages import INTERLOCKING, Command, Latches
 from crossing.assembly import FieldStart
-from crossing.audit import Auditor, Breach
+from crossing.audit import Auditor, Breach, Danger
+from crossing.audit.verdict import as_json
 from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import SiteBrief
 from crossing.daemon.sites.meters import Meters
 from crossing.daemon.storage.directory import StateDirectory
 from crossing.daemon.storage.kept import Kept
 from crossing.modbus.health import LinkHealth
-from crossing.record.event import Event, to_json
+from crossing.record.event import FORMAT, Event, to_json
 from crossing.record.recorder import Recorder, as_of
 from crossing.site import Site
 from crossing.site.devices import devices
@@ -26,6 +28,7 @@ log = structlog.get_logger()
 # Takes each line of the record, also as JSON text. It must not block.
 Follower = Callable[[Event, str], None]
 _OFF_THE_CONTACT_DEG = 0.5
+_DANGERS_SHOWN = 5
 
 
 class LiveSite:
@@ -38,7 +41,8 @@ class LiveSite:
         self.present, self._recorder = Recorder(site), Recorder(site)
         self._kept = kept = self.store.load(site)
         self._field = FieldStart(0, Scene(kept.faults), kept.angles_deg, kept.charge)
-        self._auditor = Auditor(site)
+        self._auditor = self._new_auditor()
+        self._dangers: deque[Danger] = deque(maxlen=_DANGERS_SHOWN)
         self._recorded_s = 0.0
         self._begun = False
         # Set while it takes commands: from the first full set of reports, except while its file is changed.
@@ -146,7 +150,11 @@ class LiveSite:
         lost = [first | {"device": "worker", "state": "lost", "role": "link"}] * self.cut_off
         return [
             event | stamp
-            for event in (first | {"speed": self._clock.speed}, *self._recorder.snapshot(t_s), *lost)
+            for event in (
+                first | {"speed": self._clock.speed, "format": FORMAT},
+                *self._recorder.snapshot(t_s),
+                *lost,
+            )
         ]
 
     def record(self, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
@@ -154,8 +162,6 @@ class LiveSite:
         self._recorded_s = t_s = max(t_s, self._recorded_s)
         if (event := self._recorder.note(t_s, device, state, detail)) and self._begun:
             self._publish(event | {"time": self._clock.utc(t_s)})
-        if self.io and self._kind(device) == "track":
-            self.meters.detected(t_s, device, detail.get("sections"))
 
     def recorded_until(self, t_s: float) -> None:
         """Nothing earlier than this is still to come."""
@@ -172,12 +178,27 @@ class LiveSite:
         for follower in list(self.followers):
             follower(event, line)
 
+    @property
+    def dangers(self) -> dict[str, Any]:
+        """For `status`: the latest few, oldest first, and how many there have been since the start."""
+        return {"dangers": list(map(as_json, self._dangers)), "danger_count": self.meters.dangers.total()}
+
+    def _new_auditor(self) -> Auditor:
+        return Auditor(self.site, on_danger=self._endangered, on_arrival=self.meters.arrived)
+
+    def _endangered(self, danger: Danger) -> None:
+        self._dangers.append(danger)
+        self.meters.dangers[danger.kind] += 1
+        log.error(
+            "danger", site=self.site.name, t=danger.t, kind=danger.kind, text=danger.text, cause=danger.cause
+        )
+
     def _audit(self, judge: Callable[[], list[Breach]]) -> None:
         try:
             breaches = judge()
         except Exception:
             log.exception("the live audit failed, and starts again", site=self.site.name)
-            self._auditor = Auditor(self.site)
+            self._auditor = self._new_auditor()
             for event in self.opening("resumed"):
                 self._auditor.feed(event)
             return

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import accumulate
 
-from crossing.audit import clauses
+from crossing.audit import DANGERS, clauses
 from crossing.daemon.protocol import ROLES
 from crossing.record.closures import Closures
 from crossing.record.event import Event
@@ -55,6 +55,7 @@ class Meters:
         self.closures = self.trains = self.overruns = 0
         self.commands = Counter(dict.fromkeys(("accepted", "refused", "invalid"), 0))
         self.breaches = Counter(dict.fromkeys(clauses(site), 0))
+        self.dangers = Counter(dict.fromkeys(DANGERS, 0))
         self.restarts = Counter(dict.fromkeys(ROLES, 0))
         self.depths: dict[str, int] = {}
         self.closure_s, self.warning_s = Histogram(CLOSURE_EDGES_S), Histogram(_warning_edges_s(site))
@@ -65,8 +66,6 @@ class Meters:
             for direction in ("lowering", "raising")
         }
         self._figures = Closures(site)
-        self._single_line = site.railway.single_line
-        self._on_island: dict[str, bool] = {}
 
     def carry_on_from(self, earlier: "Meters") -> None:
         """The site's file has changed, which is no reason for its counters to start again."""
@@ -84,23 +83,17 @@ class Meters:
     def count(self, event: Event) -> None:
         device, state, was_closed = event["device"], event["state"], self._figures.closed
         for measured in self._figures.feed(event):
-            whole = self.closure_s if measured.kind == "closure" else self.warning_s
-            self.travel_s.get((measured.device, measured.direction), whole).observe(measured.seconds)
+            self.travel_s.get((measured.device, measured.direction), self.closure_s).observe(measured.seconds)
         self.closures += self._figures.closed and not was_closed
-        self.trains += device.startswith("train-") and state == "on-road"
         self.overruns += device == "alarm-overrun" and state == "on"
         if device == "command":
             self.commands[state] += 1
 
-    def detected(self, t_s: float, track: str, sections: list[str] | None) -> None:
-        """With remote I/O no train is seen, so an island section that becomes occupied stands for one."""
-        # On a single line both tracks cover the same island.
-        if sections is None or (self._single_line and track != "track-up"):
-            return
-        before, self._on_island[track] = self._on_island.get(track), "island" in sections
-        if before is False and self._on_island[track]:
-            for state in ("approaching", "on-road"):
-                self.count({"t": t_s, "device": track.replace("track", "train"), "state": state})
+    def arrived(self, warned_s: float | None) -> None:
+        """The live audit has seen a train reach the road: by its own line, or on the island section."""
+        self.trains += 1
+        if warned_s is not None:
+            self.warning_s.observe(warned_s)
 
     def reacted(self, reactions_s: Iterable[float]) -> None:
         for reaction_s in reactions_s:

@@ -93,6 +93,12 @@ def _families(clock: Clock) -> list[Family]:
             _each(lambda s: s.meters.breaches),
         ),
         Family(
+            "dangers_total",
+            "Dangers that the live audit found.",
+            ("kind",),
+            _each(lambda s: s.meters.dangers),
+        ),
+        Family(
             "worker_restarts_total",
             "Workers lost and restarted.",
             ("role",),

@@ -62,6 +62,7 @@ async def of_all(crossings: Crossings) -> Json:
                 "alarms": [name for name in here.of("alarm") if states.get(name) == "on"],
                 "occupied": [way for way in APPROACHES if states.get(f"track-{way}") == "occupied"],
                 "faults": len(status["faults"]),
+                "dangers": status["danger_count"],
             }
         )
     return {"sites": glances}

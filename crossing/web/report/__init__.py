@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 from datetime import datetime
 from importlib.resources import files
+from pathlib import PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from crossing import __version__
-from crossing.audit import summary
+from crossing.audit import Danger, summary
 from crossing.web.report import charts
-from crossing.web.report.episodes import MOST_WITH_BREACHES
+from crossing.web.report.episodes import Found
 from crossing.web.report.survey import Survey
 from crossing.web.report.timing import timing_chart
 
@@ -23,6 +24,15 @@ def _moment(stamp: str) -> str:
         return stamp
 
 
+def _row(found: Found) -> str:
+    return f"{PurePath(found.origin[0]).name}, row {found.origin[1]}" if found.origin else ""
+
+
+def _key(found: Found) -> tuple[float, str]:
+    """A breach's text may have grown since it was flagged."""
+    return found.t, found.kind if isinstance(found, Danger) else found.rule
+
+
 def render(survey: Survey, sources: Iterable[str] = (), notes: Iterable[str] = ()) -> str:
     pages = Environment(
         loader=PackageLoader(__name__, "."),
@@ -33,7 +43,12 @@ def render(survey: Survey, sources: Iterable[str] = (), notes: Iterable[str] = (
     )
     pages.filters |= {"duration": summary.duration, "counted": summary.counted, "cited": summary.cited}
     pages.filters["moment"] = _moment
+    pages.filters["row"] = _row
     verdict = survey.verdict
+    timings = [timing_chart(verdict.site, excerpt) for excerpt in survey.excerpts()]
+    flagged = [timing for timing in timings if timing.excerpt.findings]
+    drawn = {_key(x): n for n, timing in enumerate(flagged, 1) for x in timing.excerpt.findings}
+    pages.filters["chart"] = lambda found: drawn.get(_key(found))
     return pages.get_template("report.html").render(
         version=__version__,
         style=(files(__name__) / "report.css").read_text(encoding="utf-8"),
@@ -44,11 +59,11 @@ def render(survey: Survey, sources: Iterable[str] = (), notes: Iterable[str] = (
         sources=list(sources),
         notes=list(notes),
         most_listed=MOST_LISTED,
-        most_drawn=MOST_WITH_BREACHES,
         closure_times=charts.histogram(verdict.closure_s, [], "closures"),
         warning_times=charts.histogram(verdict.warning_s, charts.warning_marks(verdict), "trains"),
         closed=charts.minutes_closed(survey.closed_s, verdict.duration_s),
         by_hour=charts.by_hour_of_day(survey.closed_s_by_hour, verdict.duration_s),
         travel=charts.travel_times(survey),
-        timings=[timing_chart(verdict.site, excerpt) for excerpt in survey.excerpts()],
+        flagged=flagged,
+        timings=[timing for timing in timings if not timing.excerpt.findings],
     )

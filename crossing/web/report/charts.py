@@ -9,11 +9,9 @@ from crossing.audit import Verdict
 from crossing.record.spread import Spread
 from crossing.site.devices import devices
 from crossing.site.model import Limit
-from crossing.web.report.drawing import Drawing, Plot, round_step
+from crossing.web.report.drawing import FULL, HALF, Drawing, Plot, round_step
 from crossing.web.report.series import Period, Series
 from crossing.web.report.survey import HOUR_S, Survey
-
-FULL, HALF = 900, 440
 
 
 def warning_marks(verdict: Verdict) -> list[tuple[float, str]]:

@@ -4,6 +4,8 @@ import math
 
 from attrs import define, field, frozen
 
+FULL, HALF = 900, 440  # widths
+
 
 @frozen
 class Shape:

@@ -6,14 +6,15 @@ from contextlib import suppress
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from crossing.audit import Auditor, Breach
+from crossing.audit import Auditor
 from crossing.audit.auditor import judged
 from crossing.record.closures import CLOCK_STEP_S, starts_afresh
 from crossing.record.event import Event
 from crossing.site import Site
 from crossing.site.devices import devices
-from crossing.web.report.episodes import MARGIN_S, Episode, Episodes, Excerpt
+from crossing.web.report.episodes import MARGIN_S, Episode, Episodes, Excerpt, Found
 from crossing.web.report.series import Series
+from crossing.web.report.timing import sections
 
 HOUR_S = 3600
 _RAILWAY_TIME = ZoneInfo("Europe/London")
@@ -32,14 +33,15 @@ class Survey:
         self.first_time = self.last_time = ""
         self.episodes = Episodes()
         self._kinds = devices(site).kinds
-        self._auditor = Auditor(site, slack_s)
+        self._auditor = Auditor(site, slack_s, on_danger=lambda danger: self._flag([danger]))
+        self._sections = sections(site)
         self._states: dict[str, str] = {}
         self._episode = self._earlier = Episode(0.0, {}, 0.0)
         self._t: float | None = None
         self._elapsed_s = self._counted_to_s = self._clock_s = 0.0
         for event in events:
             self._feed(event)
-        self._breached(self._auditor.settle())
+        self._flag(self._auditor.settle())
         self.verdict = judged(self._auditor.finish())
         self._count_closed_time(self._auditor.closures.closed)
         self.episodes.ended(self._episode)
@@ -50,7 +52,7 @@ class Survey:
     def _feed(self, event: Event) -> None:
         t, closures = event["t"], self._auditor.closures
         was_closed = closures.closed
-        self._breached(self._auditor.feed(event))
+        self._flag(self._auditor.feed(event))
         afresh = self._t is None or t < self._t - CLOCK_STEP_S or starts_afresh(event)
         if not afresh:
             self._elapsed_s += max(0.0, t - (self._t or 0))
@@ -88,16 +90,23 @@ class Survey:
         ):
             self._states[device] = event["state"]
             episode.add(_trimmed(event))
+        if isinstance(occupied := event.get("sections"), list) and not self._auditor.sections_stale:
+            known = event.get("known")
+            for section, name in self._sections.get(device, {}).items():
+                state = "occupied" if section in occupied else "clear"
+                if (not isinstance(known, list) or section in known) and self._states.get(name) != state:
+                    self._states[name] = state
+                    episode.add({"t": t, "device": name, "state": state})
 
     def _next_episode(self, t: float) -> Episode:
         self.episodes.ended(self._episode)
         self._earlier, self._episode = self._episode, Episode(t, dict(self._states), t)
         return self._episode
 
-    def _breached(self, breaches: list[Breach]) -> None:
-        for breach in breaches:
-            late = self._earlier.began <= breach.t < self._episode.began
-            self.episodes.breached(self._earlier if late else self._episode, breach)
+    def _flag(self, findings: Iterable[Found]) -> None:
+        for found in findings:
+            late = self._earlier.began <= found.t < self._episode.began
+            self.episodes.flag(self._earlier if late else self._episode, found)
 
     def _count_closed_time(self, closed: bool) -> None:
         start, self._counted_to_s = self._counted_to_s, self._elapsed_s

@@ -6,12 +6,13 @@ from itertools import pairwise
 
 from attrs import frozen
 
+from crossing.audit.causes import stages
+from crossing.audit.railway.layout import layouts
 from crossing.audit.summary import duration
 from crossing.site import Site
-from crossing.site.devices import NEARSIDE, STATES, devices
+from crossing.site.devices import STATES, devices
 from crossing.site.model import Limit
-from crossing.web.report.charts import FULL
-from crossing.web.report.drawing import Drawing
+from crossing.web.report.drawing import FULL, Drawing
 from crossing.web.report.episodes import Excerpt
 
 LEFT, RIGHT, TOP, ROW = 150, 14, 30, 19
@@ -58,12 +59,31 @@ class _Axis:
         return LEFT + (FULL - LEFT - RIGHT) * drawn_s / self._drawn_s[-1]
 
 
+def sections(site: Site) -> dict[str, dict[str, str]]:
+    """Each track's sections in the order that its trains meet them, with the names of their rows."""
+    return {
+        way.track: {section: f"{way.track}-{section}" for section in list(way.places)[:: way.step]}
+        for layout in layouts(site)
+        for way in layout.ways
+    }
+
+
+def _kinds(site: Site) -> dict[str, str]:
+    """The kind of each row that a chart may have. A track's sections follow it."""
+    parts = sections(site)
+    return {
+        name: kind
+        for device, kind in devices(site).kinds.items()
+        for name in (device, *parts.get(device, {}).values())
+    }
+
+
 def timing_chart(site: Site, excerpt: Excerpt) -> Timing:
     rows, episode = _rows(site, excerpt), excerpt.episode
     zero = excerpt.start if episode.closed_at is None else episode.closed_at
     windows = list(_windows(site, rows))
     changes = {span.start for spans in rows.values() for span in spans}
-    moments = {*changes, *(x.t for x in excerpt.breaches), *(t for _, *ends in windows for t in ends)}
+    moments = {*changes, *(x.t for x in excerpt.findings), *(t for _, *ends in windows for t in ends)}
     axis = _Axis(
         sorted({excerpt.start, excerpt.end, *(t for t in moments if excerpt.start < t < excerpt.end)})
     )
@@ -71,7 +91,7 @@ def timing_chart(site: Site, excerpt: Excerpt) -> Timing:
     drawing = Drawing(FULL, base + 38, f"{excerpt.title}: each device's state against time")
     tops = {device: TOP + ROW * index for index, device in enumerate(rows)}
     _draw_axis(drawing, axis, sorted(t for t in changes if t >= zero), zero, base)
-    kinds = devices(site).kinds
+    kinds = _kinds(site)
     for device, spans in rows.items():
         drawing.text("end", LEFT - 8, tops[device] + 13, device)
         for span in spans:
@@ -89,19 +109,19 @@ def timing_chart(site: Site, excerpt: Excerpt) -> Timing:
 
 def _flags(excerpt: Excerpt, axis: _Axis) -> dict[float, list[str]]:
     flags: dict[float, list[str]] = {}
-    for number, breach in enumerate(excerpt.breaches, 1):
-        x = axis.x(breach.t)
+    for number, found in enumerate(excerpt.findings, 1):
+        x = axis.x(found.t)
         flags.setdefault(next((near for near in flags if abs(near - x) < 4), x), []).append(str(number))
     return flags
 
 
 def _rows(site: Site, excerpt: Excerpt) -> dict[str, list[Span]]:
-    kinds, episode = devices(site).kinds, excerpt.episode
+    kinds, episode = _kinds(site), excerpt.episode
     starts = {device: {excerpt.start: state} for device, state in episode.states.items()}
     for event in episode.changes:
         if event["t"] <= excerpt.end:
             starts.setdefault(event["device"], {})[max(event["t"], excerpt.start)] = event["state"]
-    named = " ".join(breach.text for breach in excerpt.breaches)
+    named = " ".join(found.text for found in excerpt.findings)
     rows = {}
     for device in sorted(kinds, key=lambda name: (*_ORDER, kinds[name]).index(kinds[name])):
         states = starts.get(device, {})
@@ -112,12 +132,24 @@ def _rows(site: Site, excerpt: Excerpt) -> dict[str, list[Span]]:
             rows[device] = [
                 Span(states[start], start, end) for start, end in pairwise([*states, excerpt.end])
             ]
-    return rows
+    for track, names in sections(site).items():
+        idle = all(span.state == "clear" for span in rows.get(track, ()))
+        if any(name in rows for name in names.values()):
+            hidden = names.values() if idle else [track]
+            rows = {device: spans for device, spans in rows.items() if device not in hidden}
+    return {device: spans for device, spans in rows.items() if not _spare(device, spans)}
+
+
+def _spare(device: str, spans: list[Span]) -> bool:
+    """The name of a following train, with no train to bear it."""
+    return (
+        device.startswith("train-") and device[-2:] in ("-2", "-3") and all(x.state == "none" for x in spans)
+    )
 
 
 def _windows(site: Site, rows: dict[str, list[Span]]) -> Iterator[tuple[str, float, float]]:
     """When the Order allows each row's next change."""
-    limits, kinds = site.limits, devices(site).kinds
+    limits, kinds = site.limits, _kinds(site)
     lights = [span for device, spans in rows.items() if kinds[device] == "light" for span in spans]
     ambers = {span.start for span in lights if span.state == "amber"}
     reds = {span.end for span in lights if span.state == "amber"}
@@ -129,8 +161,10 @@ def _windows(site: Site, rows: dict[str, list[Span]]) -> Iterator[tuple[str, flo
         elif kinds[device] == "barrier":
             timed = {("raised", "lowering"): limits.descent_s, ("lowered", "rising"): limits.rise_s}
             after = [(span.start, timed.get((before.state, span.state))) for before, span in pairwise(spans)]
-            after += [(min(reds), limits.red_before_descent_s)] if reds and device in NEARSIDE else []
-        elif kinds[device] == "train" and ambers and any(span.state == "on-road" for span in spans):
+            after += [(min(reds), limits.red_before_descent_s)] if reds and device in stages(site)[0] else []
+        elif ambers and any(
+            x.state == ("occupied" if device.endswith("-island") else "on-road") for x in spans
+        ):
             after = [(min(ambers), limits.warning_s)]
         for t, limit in after:
             if limit:
@@ -138,7 +172,7 @@ def _windows(site: Site, rows: dict[str, list[Span]]) -> Iterator[tuple[str, flo
 
 
 def _reds_off(site: Site, rows: dict[str, list[Span]]) -> Iterator[tuple[float, float]]:
-    spans, limit = rows.get(NEARSIDE[0], []), site.limits.reds_off_angle_deg
+    spans, limit = rows.get(stages(site)[0][0], []), site.limits.reds_off_angle_deg
     for before, span, after in zip(spans, spans[1:], spans[2:], strict=False):
         if (before.state, span.state, after.state) == ("lowered", "rising", "raised"):
             s_per_deg = (span.end - span.start) / site.settings.raised_angle_deg

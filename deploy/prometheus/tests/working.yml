@@ -127,3 +127,16 @@ tests:
           - exp_labels: {severity: critical, site: a, clause: "30"}
             exp_annotations: {summary: "a: the live audit found a breach of paragraph 30"}
       - {eval_time: 70m, alertname: CrossingOrderBreached, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
+      - {series: 'crossing_dangers_total{site="a", kind="open-road"}', values: 0 1x70}
+      - {series: 'crossing_dangers_total{site="a", kind="obstructed"}', values: 0x71}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: CrossingDanger, exp_alerts: []}
+      - eval_time: 1m
+        alertname: CrossingDanger
+        exp_alerts:
+          - exp_labels: {severity: critical, site: a, kind: open-road}
+            exp_annotations: {summary: "a: somebody could have been hurt (open-road)"}
+      - {eval_time: 70m, alertname: CrossingDanger, exp_alerts: []}

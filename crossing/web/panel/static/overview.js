@@ -14,6 +14,7 @@ function drawCard(site, index) {
   const badges = [
     ...(site.doubt ? [["caution", site.doubt]] : []),
     ...site.alarms.map((name) => ["danger", `Alarm: ${alarmName(name)}`]),
+    ...(site.dangers ? [["danger", counted(site.dangers, "danger")]] : []),
     modeBadge(site.mode),
     ...site.occupied.map((way) => ["train", `${way} track occupied`]),
     ...(site.faults ? [["caution", counted(site.faults, "fault")]] : []),

@@ -14,11 +14,12 @@ const COUNTDOWNS = {
 };
 const title = document.title;
 
-function drawHeadline({ road, devices, details, faults, speed }, alarms) {
+function drawHeadline({ road, devices, details, faults, speed, danger_count: dangers }, alarms) {
   mark(one(".picture"), "data-road", road.state);
   say(one("#road"), road.words);
   const badges = [
     alarms.length && ["danger", counted(alarms.length, "alarm")],
+    dangers && ["danger", counted(dangers, "danger")],
     devices.buzzer === "sounding" && ["danger", "Buzzer sounding"],
     devices.road === "obstructed" && ["caution", `Obstructed: ${details.road?.by ?? "something"}`],
     faults.length && ["caution", counted(faults.length, "fault")],
@@ -48,6 +49,14 @@ function drawAlarms({ devices }, alarms) {
   fill(one("#alarms"), alarms, ([name, { reason = "", clause: number }]) =>
     make("li", "", make("b", "", alarmName(name)), " ", reason, ...clause(number)),
   );
+}
+
+function drawDangers({ dangers }) {
+  one("#danger-card").hidden = dangers.length === 0;
+  fill(one("#dangers"), [...dangers].reverse(), ({ time, kind, text, cause }) => {
+    const heading = make("b", "", `${timeOfDay(new Date(time))} ${kind}`);
+    return make("li", "", heading, ` ${text} (${cause ?? "no cause shown"})`);
+  });
 }
 
 function drawWhy({ why }) {
@@ -98,6 +107,7 @@ follow(`events?site=${encodeURIComponent(one("main").dataset.site)}`, (frame) =>
   drawHeadline(frame, alarms);
   drawControls(frame, locks);
   drawAlarms(frame, alarms);
+  drawDangers(frame);
   drawWhy(frame);
   drawFaults(frame);
   drawInstructor(frame);

@@ -1,0 +1,111 @@
+"""The moments at which somebody could have been hurt. A cause is named, and takes none off the list."""
+
+from collections.abc import Callable
+
+from crossing.audit import causes as c
+from crossing.audit import readiness
+from crossing.audit.railway.line import Line
+from crossing.audit.railway.train import APPROACH, INSIDE, ROAD, Train
+from crossing.audit.rule import PROMPTLY_S, positions
+from crossing.audit.scene import Scene
+from crossing.audit.states import NEVER
+
+# Called with the time, the kind, what happened, and its cause or ''.
+Report = Callable[[float, str, str, str], None]
+
+
+class Lookout:
+    def __init__(self, scene: Scene, report: Report) -> None:
+        self._s, self._report = scene, report
+        # A live or coarse clock may show two things in the wrong order, so these have yet to last.
+        self._pending: dict[tuple[Train, str], tuple[float, Line, str, str]] = {}
+
+    def look(self) -> None:
+        s, earlier, self._pending = self._s, self._pending, {}
+        for line in s.lines:
+            for train in line.arrivals:
+                self._warning(line, train)
+            for train in _on_the_road(s, line) if line.trains or line.sighted else ():
+                self._road(line, train)
+            if s.road.opening:
+                self._opening(line)
+        self._pending.update((key, earlier[key]) for key in earlier.keys() & self._pending.keys())
+        if s.exact:
+            self.run_until(float("inf"))
+
+    def run_until(self, t: float) -> None:
+        s = self._s
+        for (train, kind), (began, line, text, cause) in list(self._pending.items()):
+            if t > began + s.slack_s + s.site.settings.contact_grace_s * (kind == "open-road" and s.polled):
+                del self._pending[train, kind]
+                self._found(line, train, kind, text, cause, began)
+
+    def _found(self, line: Line, train: Train, kind: str, text: str, cause: str, t: float) -> None:
+        if kind not in train.dangers:
+            # The same train may be there twice: by its own line, and by its sections.
+            for twin in (train, *line.trains, *line.sighted):
+                if twin is train or (twin.by_sections != train.by_sections and twin.coming == train.coming):
+                    twin.dangers.add(kind)
+            self._report(t, kind, text, cause)
+
+    def _warning(self, line: Line, train: Train) -> None:
+        s = self._s
+        warned_s, limit = s.warned_s(), s.site.limits.warning_s
+        if warned_s is None or (warned_s and (not limit or warned_s >= (limit.min or 0) - s.slack_s)):
+            return
+        text = f"{train.name} reached the road " + (
+            f"{warned_s:.1f} s after the first light, where the Order allows {limit} s"
+            if warned_s
+            else "with no light showing"
+        )
+        cause = self._cause(readiness.why_unwarned(s, line, train), train.appeared)
+        self._found(line, train, "short-warning", text, cause, s.now)
+
+    def _road(self, line: Line, train: Train) -> None:
+        s = self._s
+        if "open-road" not in train.dangers and (unclosed := s.road.unclosed()):
+            causes = (*readiness.why_open(s, line, train, unclosed), "reset")
+            text = f"{train.name} was on the road while {positions(s, unclosed)}"
+            cause = self._cause(causes, train.appeared)
+            self._pending[train, "open-road"] = (s.now, line, text, cause)
+        if "obstructed" not in train.dangers and s.state.get("road") == "obstructed":
+            by = s.line["road"].get("by")
+            what = f"a {by}" if by in ("vehicle", "pedestrian") else "something else"
+            text = f"{train.name} was on the road while {what} was"
+            self._pending[train, "obstructed"] = (s.now, line, text, "road obstructed")
+
+    def _opening(self, line: Line) -> None:
+        s = self._s
+        # Where there are `train-` lines, they tell a train from a section that has stuck.
+        real = [train for train in line.sighted if train.detected and train.coming]
+        known = [x for x in line.trains if (x.coming or x.lost(s)) and (real or not x.phantom)]
+        for train in [x for x in known if _unstoppable(s, x)] or [x for x in real if _unstoppable(s, x)]:
+            causes = (*s.causes.hands, "mode local", *c.POWER, "reset", *c.RESTART)
+            causes += s.causes.lights if s.state[s.road.opening[0]] in ("dark", "green") else ()
+            causes += tuple(x for barrier in s.road.opening for x in c.hindered(barrier))
+            causes += s.causes.track if not train.by_sections else s.causes.unnoticed
+            text = f"the road began to open with {train.name} still to come: {positions(s, s.road.opening)}"
+            since = min(train.appeared, s.now - PROMPTLY_S)
+            self._found(line, train, "opened-early", text, self._cause(causes, since), s.now)
+
+    def _cause(self, causes: c.Causes, since: float) -> str:
+        s = self._s
+        held = [cause for cause in causes if NEVER < s.last(cause) >= since - s.slack_s]
+        return max(held, key=s.last, default="")
+
+
+def _on_the_road(s: Scene, line: Line) -> list[Train]:
+    if real := [train for train in line.sighted if train.zone is ROAD]:
+        return real
+    shown = [train for train in line.trains if train.zone is ROAD and train.sought_at is None]
+    return [] if shown and any(s.stuck(way.track, "island") for way in line.ways) else shown
+
+
+def _unstoppable(s: Scene, train: Train) -> bool:
+    """Whether it was relying on the road being closed. One that a signal or a stop board holds is not."""
+    if train.lost(s) and s.settled(train.lost_at or 0):
+        return True
+    if s.trains_wait:
+        return (train.zone is INSIDE and s.signalled) or train.locked(s) or s.cleared(train.way)
+    struck_in = train.strikes_in is not None and s.settled(train.strikes_in)
+    return train.zone in (APPROACH, INSIDE) and struck_in

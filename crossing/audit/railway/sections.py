@@ -1,0 +1,269 @@
+"""Follows the trains on one line by its sections alone.
+
+Each occupied section belongs to one train. A section that becomes occupied goes to the train that could
+have moved into it, or else to a new one. One that clears must leave its train further on, or the train is
+lost. Trains that share a section count as one, and part again when a section between them clears.
+"""
+
+from attrs import evolve
+
+from crossing.audit.causes import DISORDER
+from crossing.audit.railway.layout import Layout, Way
+from crossing.audit.railway.train import (
+    APPROACH,
+    INSIDE,
+    LEAVING,
+    OUTER,
+    ROAD,
+    SOMEWHERE,
+    Moves,
+    Train,
+    at_danger,
+)
+from crossing.audit.states import NEVER, States
+
+MOST_UNSEEN = 8
+REJOIN_S = 2.0
+_ZONES = {"outer": OUTER, "approach": APPROACH, "inner": INSIDE, "island": ROAD, "exit": APPROACH}
+
+
+class SectionFollower:
+    def __init__(self, s: States, layout: Layout, moves: Moves) -> None:
+        self._s, self._layout, self._moves = s, layout, moves
+        self._island = layout.island
+        self._holder: dict[int, Train] = {}
+        self._vacated: dict[int, tuple[Train, float]] = {}
+        self._known: frozenset[int] = frozenset()
+        self.trains: list[Train] = []
+
+    def follow(self, pictures: list[frozenset[int]], known: frozenset[int], *, afresh: bool) -> None:
+        """Take an instant's pictures of the occupied places. `afresh` says that they were so already."""
+        self._known = known
+        for place in [place for place in self._holder if place not in known]:
+            self._out_of_sight(place)
+        entered = set().union(*pictures).difference(self._holder)
+        if afresh:
+            self._find_standing(sorted(entered))
+        while entered and not afresh:
+            # One instant has no order, so a train moves on before anything is taken for a new one.
+            place = min(entered, key=self._likelihood) if len(entered) > 1 else min(entered)
+            entered.remove(place)
+            self._occupy(place)
+        for at in range(len(pictures)):
+            if left := set(self._holder).difference(*pictures[at:]):
+                self._clear_all(left)
+        for train in self.trains:
+            train.lost_alone = train.lost_at is None or (train.lost_alone and not self._holder)
+
+    def treadle(self, way: Way) -> None:
+        """It adds a train, unless the sections show the same one."""
+        s, place = self._s, way.places["approach"]
+        train = self._holder.get(place) or self._holder.get(place - way.step) or self._sought(place)
+        if train is None or train.step != way.step:
+            train = self._add(Train(way, s.now, step=way.step, sought_at=place, by_sections=True))
+            train.zone = APPROACH if self._island in self._known else SOMEWHERE
+        if train.strikes_in is None:
+            train.strikes_in = s.now
+
+    def forget(self, train: Train) -> None:
+        if train in self.trains and train not in self._holder.values():
+            self.trains.remove(train)
+
+    def _likelihood(self, place: int) -> tuple[bool, int]:
+        both_ways = len(self._layout.ways) > 1
+        return not self._mover(place), -abs(place - self._island) if both_ways else place
+
+    def _next(self, place: int, step: int) -> int | None:
+        """The next place that the record shows."""
+        place += step
+        while 0 <= place < len(self._layout.sections):
+            if place in self._known:
+                return place
+            place += step
+        return None
+
+    def _mover(self, place: int) -> Train | None:
+        """The train in a neighbouring section that could have moved here."""
+        found = None
+        for step in (-1, 1):
+            behind = self._next(place, -step)
+            train = None if behind is None else self._holder.get(behind)
+            if train and train.step in (step, 0) and (not found or train.appeared > found.appeared):
+                found = train
+        return found
+
+    def _sought(self, place: int) -> Train | None:
+        """The nearest train that is out of sight at or before this place."""
+        unseen = [x for x in self.trains if x.sought_at is not None and (place - x.sought_at) * x.step >= 0]
+        return min(unseen, key=lambda x: abs(place - (x.sought_at or 0)), default=None)
+
+    def _occupy(self, place: int) -> None:
+        s = self._s
+        train, left_at = self._vacated.get(place, (None, NEVER))
+        mover = self._mover(place)
+        if train and s.now - left_at <= REJOIN_S + s.slack_s and not train.given_up(s):
+            s.end(DISORDER)
+            self._rejoin(train, place)
+        elif train := mover or self._sought(place):
+            if not train.step:
+                self._head(train, 1 if self._holder.get(self._next(place, -1) or 0) is train else -1)
+            self._advance(train, place, watched=mover is not None or train.lost_at is None)
+        else:
+            self._advance(self._come_in(place), place, watched=True)
+
+    def _rejoin(self, train: Train, place: int) -> None:
+        self._holder[place] = train
+        if train not in self.trains:
+            self._add(train)
+        if train.sought_at is not None and (place - train.sought_at) * train.step >= 0:
+            train.sought_at = train.lost_at = train.given_up_at = None
+        if place == self._island:
+            train.zone = ROAD
+
+    def _come_in(self, place: int) -> Train:
+        s, layout = self._s, self._layout
+        beyond = place > self._island
+        way = layout.ways[-1] if beyond else layout.ways[0]
+        train = Train(way, s.now, OUTER, step=-1 if beyond else 1, by_sections=True)
+        train.wrong_way = train.step != way.step
+        train.phantom = any(
+            s.stuck(x.track, layout.sections[place]) for x in layout.ways if place in x.places.values()
+        )
+        if place == self._island and len(layout.ways) > 1:
+            train.step = 0
+        if layout.sections[place] not in ("outer", "approach"):
+            s.end(DISORDER)
+        for other in [x for x in self.trains if x.zone is SOMEWHERE and x.sought_at is not None]:
+            self.forget(other)
+        return self._add(train)
+
+    def _add(self, train: Train) -> Train:
+        unseen = [x for x in self.trains if x not in self._holder.values()]
+        if len(unseen) >= MOST_UNSEEN:
+            self.forget(unseen[0])
+        self.trains.append(train)
+        return train
+
+    def _head(self, train: Train, step: int) -> None:
+        train.step, train.way = step, self._layout.ways[0 if step > 0 else -1]
+        places = [place for place, holder in self._holder.items() if holder is train]
+        if all((place - self._island) * step > 0 for place in places):
+            train.zone = LEAVING
+
+    def _advance(self, train: Train, place: int, *, watched: bool) -> None:
+        s, section = self._s, self._layout.sections[place]
+        self._holder[place] = train
+        train.sought_at = train.lost_at = train.given_up_at = None
+        train.sweeping.update(x for x in self.trains if x.sought_at == place and x.step == train.step)
+        if (place - self._island) * train.step > 0:
+            if train.zone is not LEAVING and not self._short_of_clear(train):
+                self._pass(train)
+            return
+        was, train.zone = train.zone, _ZONES[section]
+        if train.strikes_in is None and train.zone is not OUTER:
+            train.strikes_in = s.now
+        passing = train.zone in (INSIDE, ROAD) and was not in (INSIDE, ROAD) and not train.wrong_way
+        if (passing or (train.wrong_way and train.zone is ROAD)) and at_danger(s, train.way):
+            train.overran_at = s.now
+            train.unsure |= not watched or (was is SOMEWHERE)
+        if train.zone is ROAD:
+            train.arrived_at = s.now
+            self._moves.arrived.append(train)
+
+    def _short_of_clear(self, train: Train) -> bool:
+        return any(
+            x is train and (place - self._island) * train.step <= 0 for place, x in self._holder.items()
+        )
+
+    def _clear_all(self, places: set[int]) -> None:
+        """A train that vanishes from several sections at once may be found in any of them."""
+        rears: dict[Train, int] = {}
+        for place in sorted(places, key=lambda place: place * self._holder[place].step):
+            train = self._holder[place]
+            rear = rears.setdefault(train, place)
+            self._clear(place)
+            if train.lost_at is not None and train.sought_at == place:
+                train.sought_at = rear
+
+    def _clear(self, place: int) -> None:
+        train = self._holder.pop(place)
+        self._vacated[place] = (train, self._s.now)
+        ahead = self._next(place, train.step) if train.step else None
+        leader = None if ahead is None else self._holder.get(ahead)
+        beyond = (place - self._island) * train.step
+        if not train.step or train.zone is LEAVING or beyond > 0:
+            if ahead is not None and not leader:
+                self._s.end(DISORDER)
+            self.forget(train)
+            return
+        if behind := [at for at, x in self._holder.items() if x is train and (at - place) * train.step < 0]:
+            self._part(train, behind).unsure |= not leader  # it may be the same train, backing out
+        if beyond == 0 and (leader or ahead != place + train.step):
+            self._pass(train)
+            self.forget(train)
+        elif not leader:
+            self._vanish(train, place, into_sight=ahead == place + train.step)
+        elif leader is not train:
+            self._join(train, leader)
+        elif not self._short_of_clear(train):
+            self._pass(train)  # the record does not show the island
+
+    def _part(self, train: Train, behind: list[int]) -> Train:
+        """What is left behind a section that has cleared is another train."""
+        front = max(behind, key=lambda place: place * train.step)
+        follower = evolve(
+            train, arrived_at=None, locked_at=None, overran_at=None, dangers=set(), sweeping=set()
+        )
+        follower.zone = _ZONES[self._layout.sections[front]]
+        if follower.zone is OUTER:
+            follower.strikes_in = None
+        self._holder.update(dict.fromkeys(behind, follower))
+        return self._add(follower)
+
+    def _join(self, train: Train, leader: Train) -> None:
+        if leader.step != train.step:
+            self._s.end(DISORDER)
+        leader.phantom &= train.phantom
+        leader.sweeping |= train.sweeping
+        self._vacated = {at: (leader if x is train else x, t) for at, (x, t) in self._vacated.items()}
+        self.forget(train)
+
+    def _vanish(self, train: Train, place: int, *, into_sight: bool) -> None:
+        """It is lost if the record shows the next section; otherwise it has only gone out of sight."""
+        train.sought_at = place if into_sight else place + train.step
+        if into_sight:
+            train.lost_at = self._s.now
+            self._s.end(DISORDER)
+        elif self._island not in self._known:
+            train.zone = SOMEWHERE
+
+    def _pass(self, train: Train) -> None:
+        train.zone, train.passed_at = LEAVING, self._s.now
+        train.overran_at = train.locked_at = None
+        self._moves.passed.append(train)
+        # Trains cannot overtake, so one that was lost in front of this one has gone.
+        for other in train.sweeping:
+            self.forget(other)
+        train.sweeping = set()
+
+    def _out_of_sight(self, place: int) -> None:
+        train = self._holder.pop(place)
+        train.unsure = True
+        self._s.end(DISORDER)
+        self.forget(train)
+
+    def _find_standing(self, places: list[int]) -> None:
+        """With no history, only a line worked one way says which way its trains are going."""
+        layout, train = self._layout, None
+        for place in places:
+            if train is None or self._holder.get(place - 1) is not train:
+                train = self._add(Train(layout.ways[0], NEVER, LEAVING, by_sections=True, unsure=True))
+                train.step = int(len(layout.ways) == 1)
+            self._holder[place] = train
+            if place == self._island:
+                train.zone, train.arrived_at = ROAD, NEVER
+            elif not train.step and train.zone is not ROAD:
+                train.zone = SOMEWHERE
+            elif place < self._island:
+                train.zone = _ZONES[layout.sections[place]]
+            train.strikes_in = None if train.zone is OUTER else NEVER

@@ -1,0 +1,52 @@
+"""What can really leave a crossing unready for a train. The rules and the dangers both ask."""
+
+from crossing.audit import causes as c
+from crossing.audit.railway.line import Line
+from crossing.audit.railway.train import INSIDE, ROAD, Train
+from crossing.audit.scene import Scene
+
+
+def why_unwarned(s: Scene, line: Line, train: Train) -> c.Causes:
+    limit = s.site.limits.warning_s
+    causes = (*_unable(s, train), *_unaware(s, line, train, (limit.min or 0) if limit else 0))
+    return causes + (() if s.sound_lights(train.appeared) else s.causes.lights)
+
+
+def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Causes:
+    """`unclosed` are the barriers, gates or lights that do not close the road."""
+    causes = tuple(f"{device} lifted by hand" for device in unclosed)
+    if s.signalled:
+        held = any(x.by_sections and x.zone in (INSIDE, ROAD) and x.appeared < s.now for x in line.trains)
+        unseen = s.causes.unnoticed if held and not s.last(c.DISORDER) >= train.appeared else _blind(line)
+        return (*causes, f"train-{train.way.name} overrun", f"train-{train.way.name} the wrong way", *unseen)
+    causes += (*_unable(s, train), *_unaware(s, line, train, s.road.closes_in_s), *s.causes.kept_up)
+    return causes + tuple(cause for device in unclosed for cause in s.causes.keeping_open(device))
+
+
+def _unable(s: Scene, train: Train) -> c.Causes:
+    overrun = (f"train-{train.way.name} overrun", f"train-{train.way.name} the wrong way")
+    return (*c.POWER, *c.RESTART, *c.WORKER, *c.NOT_AUTO, *overrun * s.signalled)
+
+
+def _unaware(s: Scene, line: Line, train: Train, needs_s: float) -> c.Causes:
+    """Nothing about a train or its detection is an excuse if the crossing knew of it in time."""
+    arrived_at = train.arrived_at or s.now
+    for known in line.trains:
+        in_time = known.strikes_in is not None and known.strikes_in <= arrived_at - needs_s
+        if (
+            known.by_sections
+            and in_time
+            and not known.unsure
+            and (known.zone is ROAD or known.sought_at is not None)
+        ):
+            return ()
+    name = train.way.name
+    causes = (f"train-{name} above line speed", f"train-{name} the wrong way", *_blind(line))
+    dropped_in = train.by_sections and s.last(c.DISORDER) >= train.appeared
+    return causes + ("shunt",) * dropped_in
+
+
+def _blind(line: Line) -> c.Causes:
+    # On a line worked both ways, a section that sticks under a train that is leaving hides the next.
+    kinds = ("lost", "silent", "stuck-occupied")
+    return tuple(cause for way in line.ways for cause in c.faults(way.track, *kinds))

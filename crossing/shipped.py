@@ -14,6 +14,11 @@ def sites() -> dict[str, Path]:
     return {path.stem: path for path in sorted(CONFIGS.glob("*.toml"))}
 
 
+def example_sites() -> dict[str, Path]:
+    """They load by name, but are no real crossing, and so are not among the sites."""
+    return {path.stem: path for path in sorted((CONFIGS / "examples").glob("*.toml"))}
+
+
 def scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted((CONFIGS / "scenarios").glob("*.scn"))}
 

@@ -23,6 +23,7 @@ COMMANDS = (
     "verify",
     "wiring",
     "trackside",
+    "commission",
 )
 
 SiteArgument = Annotated[

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from crossing.cli.app import SiteArgument
+from crossing.cli.wiring import print_losses
 from crossing.site import Site, load_site
 from crossing.site.devices import devices
 from crossing.site.loading import is_table, options
@@ -32,6 +33,7 @@ def command(site: SiteArgument) -> None:
     print("\n" + paint("devices", "bold"))
     names = ", ".join(devices(loaded).kinds)
     print(textwrap.fill(names, 100, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False))
+    print_losses(loaded)
     print(f"\n{plain(loaded.name)}: no errors")
 
 

@@ -108,6 +108,9 @@ def _troubles(site: Json) -> Iterator[str]:
         yield "the remote I/O is down, so these states are old: " + plain(
             site["io"].get("cause") or "connecting"
         )
+    for name, module in site["io"].get("modules", {}).items() if site.get("io", {}).get("up") else ():
+        if trouble := module["cause"] or module["slow"]:
+            yield plain(f"module {name}{'' if module['up'] else ' is down'}: {trouble}")
     if site.get("reload_waiting"):
         yield "its changed file waits for an open road with no train near"
     if site.get("unstored"):

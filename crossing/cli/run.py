@@ -54,8 +54,12 @@ def command(
         bool, typer.Option("--demo", help="Turn on traffic and the simulated signaller.")
     ] = False,
     io: Annotated[
-        str | None,
-        typer.Option(metavar="modbus://HOST:PORT", help="Work real equipment through this remote I/O."),
+        list[str] | None,
+        typer.Option(
+            metavar="[MODULE=]ADDRESS",
+            help="Work real equipment through remote I/O at modbus://HOST:PORT, modbus-rtu://HOST:PORT or "
+            "modbus-rtu:///dev/NAME. Once for each module that has an address of its own.",
+        ),
     ] = None,
 ) -> None:
     """Run one or more crossings live, until Ctrl-C.
@@ -68,20 +72,27 @@ def command(
       crossing run yapton --io modbus://127.0.0.1:5020 --state-dir state
     """
     from crossing.daemon.supervisor import Options, run
-    from crossing.site import load_site
+    from crossing.site import Site, load_site
 
     loaded = [load_site(site) for site in sites]
     for name, times in Counter(site.name for site in loaded).items():
         if times > 1:
             raise InputError(f"two sites are called '{name}'; a site's name is its file's, so rename one")
-    if io is not None:
+    if io:
         from crossing.modbus import check_run
 
-        check_run(io, len(loaded), speed, demo)
+        check_run(io, loaded, speed, demo)
     journal_bytes = journal_mb * 1024 * 1024
     files = {site.name: given for site, given in zip(loaded, sites, strict=True)}
+
+    def reread(name: str) -> Site:
+        site = load_site(files[name])
+        if io:
+            check_run(io, [site], speed, demo)
+        return site
+
     run(
         loaded,
-        Options(socket, group, listen, state_dir, speed, workers, journal_bytes, demo, io or ""),
-        lambda name: load_site(files[name]),
+        Options(socket, group, listen, state_dir, speed, workers, journal_bytes, demo, " ".join(io or ())),
+        reread,
     )

@@ -8,12 +8,19 @@ import typer
 from crossing.cli.app import SiteArgument
 from crossing.cli.run import SpeedOption
 
+USUAL_ADDRESS = "127.0.0.1:5020"
+
 
 def command(
     site: SiteArgument,
     listen: Annotated[
-        str, typer.Option(metavar="HOST:PORT", help="For Modbus TCP, which has no authentication.")
-    ] = "127.0.0.1:5020",
+        list[str] | None,
+        typer.Option(
+            metavar="[MODULE=]ADDRESS",
+            help="HOST:PORT for Modbus TCP, which has no authentication; or anything that --io takes."
+            f"  [default: {USUAL_ADDRESS}]",
+        ),
+    ] = None,
     socket: Annotated[
         str | None,
         typer.Option(metavar="PATH", help="The socket for ctl. By default, trackside.sock beside run's."),
@@ -23,7 +30,7 @@ def command(
     ] = None,
     speed: SpeedOption = 1.0,
 ) -> None:
-    """Serve a site's simulated equipment as a Modbus TCP device.
+    """Serve a site's simulated equipment over Modbus.
 
     The points are those that 'crossing wiring' lists. The event record goes to standard output (as a
     timeline on a terminal), and the log to standard error.
@@ -33,13 +40,22 @@ def command(
       crossing trackside yapton --socket rig.sock --record rig.jsonl
       crossing run yapton --io modbus://127.0.0.1:5020      in a second terminal
       crossing ctl --socket rig.sock train up               in a third
+      crossing trackside eight-relays --listen modbus-rtu:///dev/ttyUSB0
     """
-    from crossing.modbus import require_pymodbus
+    from crossing.daemon.admin.listeners import split_address
+    from crossing.modbus import require_libraries
+    from crossing.modbus.addresses import Address, address, addresses
     from crossing.site import load_site
 
+    def place(written: str) -> Address:
+        if "://" in written:
+            return address(written, "--listen", any_port=True)
+        return Address(False, *split_address(written, "--listen"))
+
     loaded = load_site(site)
-    require_pymodbus()
+    places = addresses(loaded, listen or [USUAL_ADDRESS], "--listen", place)
+    require_libraries(places)
 
-    from crossing.modbus.trackside import run
+    from crossing.trackside.service import run
 
-    run(loaded, listen, socket, record, speed)
+    run(loaded, places, socket, record, speed)

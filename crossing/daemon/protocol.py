@@ -4,7 +4,7 @@ To a worker:    ["site", SiteBrief]...  ["start", Brief]  ["request", site, acto
                 and to change a site: ["retire", site, unchanged since]  ["site", SiteBrief]  ["join", site]
 From a worker:  ["show", site, t, device, state, detail]  ["message", site, message]  ["synced", Pulse]
                 ["unlinked", link, t]  ["crashed", site, actor, traceback]  ["done", site, whether]
-                ["io", site, t, kind of error, cause], with neither when the Modbus link has come up
+                ["io", site, t, News], of the Modbus link or one of its modules
 Each new link to the other worker comes on a socket of its own, as a number and a file descriptor.
 """
 

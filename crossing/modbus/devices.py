@@ -23,7 +23,7 @@ from actors.messages import (
     Unlinked,
 )
 from crossing import assembly
-from crossing.modbus.meanings import REDS, Roles, coils_for, demand_from, report_from
+from crossing.modbus.meanings import REDS, Roles, coils_for, demand_from, fallen_safe, report_from
 from crossing.modbus.scan import Contacts
 from crossing.site import Site
 from crossing.site.devices import STATES
@@ -35,8 +35,6 @@ CHANGEOVER_S = 0.25
 # How a device that cannot be heard is recorded. Any other kind stays as it was last heard, if it ever was.
 _TAKEN_TO_BE = {"signal": "danger", "indicator": "red", "track": "occupied", "detector": "failed"}
 _NEVER_HEARD = {"barrier": "stopped", "power": "dead", "daylight": "off"}
-# These permit nothing, and the fail-safe actor leaves them alone, so a lost link need not switch them off.
-_CARRY_ON = ("sounder", "cctv", "detector", *assembly.RELAYS)
 
 
 @frozen
@@ -45,6 +43,11 @@ class Coils(Message):
 
     device: str
     live: Roles
+
+
+@frozen
+class Unheard(Message):
+    """A module that has some of a device's points is lost, though others are not."""
 
 
 def remote_field(site: Site) -> dict[str, Behaviour]:
@@ -59,7 +62,7 @@ def remote_field(site: Site) -> dict[str, Behaviour]:
 
 
 class Device:
-    """`Unlinked` makes it forget its contacts and its demand. With no inputs, it shows what it is told."""
+    """`Unlinked` makes it forget its contacts and its permits. With no inputs, it shows what it is told."""
 
     def __init__(self, site: Site, name: str) -> None:
         self._site, self._name, self._kind = site, name, wiring(site).kinds[name]
@@ -84,11 +87,14 @@ class Device:
                 return [Send(INTERLOCKING, self._report or Silent(self._name))]
             case Expired(timer="changeover"):
                 return self._give_up("contradictory")
+            case Unheard():
+                self._in_doubt = False
+                return [CancelTimer("changeover"), *self._give_up("silent"), *self._taken_as_seen()]
             case Unlinked():
                 self._report, self._in_doubt = None, False
-                self._coils = self._coils if self._kind in _CARRY_ON else frozenset()
-                coils = Send(COILS, Coils(self._name, self._coils))
-                return [CancelTimer("changeover"), coils, self._unheard("unheard")]
+                before, self._coils = self._coils, fallen_safe(self._coils)
+                coils = [Send(COILS, Coils(self._name, self._coils))] * (self._coils != before)
+                return [CancelTimer("changeover"), *coils, self._unheard("unheard"), *self._taken_as_seen()]
         return []
 
     def _demanded(self) -> list[Effect]:
@@ -108,7 +114,7 @@ class Device:
         if self._kind == "barrier" or self._report in (None, Silent(self._name)):
             return self._give_up("contradictory")
         self._in_doubt = True
-        return [] if was_in_doubt else [StartTimer("changeover", CHANGEOVER_S)]
+        return [] if was_in_doubt else [StartTimer("changeover", CHANGEOVER_S + contacts.skew_s)]
 
     def _give_up(self, why: str) -> list[Effect]:
         return [self._unheard(why), *self._tell(Silent(self._name))]
@@ -116,6 +122,10 @@ class Device:
     def _unheard(self, why: str) -> Show:
         self._state = _TAKEN_TO_BE.get(self._kind, self._state)
         return Show(self._name, self._state, {"contacts": why})
+
+    def _taken_as_seen(self) -> list[Effect]:
+        taken = self._watched and self._kind in _TAKEN_TO_BE
+        return [Send(FAIL_SAFE, Seen(self._name, self._state))] if taken else []
 
     def _tell(self, report: Report) -> list[Effect]:
         before, self._report = self._report, report

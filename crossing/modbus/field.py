@@ -1,76 +1,103 @@
-"""A site's field on remote I/O: its actors, and the link that is kept up for them.
+"""A site's field on remote I/O: its actors, and the modules that are kept working for them.
 
-A connection goes through three stages. It listens until every contact is debounced. It then writes only what
-the fail-safe actor makes of those contacts, until the far end has had a few heartbeats. Only then is it up,
-and the interlocking told; and the interlocking's demands count only from its roll call on, so that none
-from before the link was lost can reach a coil.
+Losing a module silences the devices that have a point on it. Losing every module is losing the link: the
+fail-safe actor takes charge, and the interlocking is told. When the link returns, the interlocking's demands
+count only from its roll call on, so that none from before the loss can reach a coil.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from math import inf
-from typing import NoReturn
 
 import trio
 
-from actors.effects import Show
+from actors.effects import Send, Show
 from actors.live import Host, LiveDriver
-from actors.messages import FAIL_SAFE, INTERLOCKING, Linked, Message, Poll, Unlinked
-from crossing.modbus import blocks, endpoint
-from crossing.modbus.client import Connection
-from crossing.modbus.devices import Coils, remote_field
-from crossing.modbus.health import LinkFault
-from crossing.modbus.meanings import PERMISSIVE, Roles
-from crossing.modbus.pace import BEAT_S, BEAT_WITHIN_S, at_rest
-from crossing.modbus.scan import Scanner
+from actors.messages import FAIL_SAFE, INTERLOCKING, Demand, Linked, Message, Poll, Trouble, Unlinked
+from crossing.modbus.addresses import addresses
+from crossing.modbus.devices import Coils, Unheard, remote_field
+from crossing.modbus.health import LinkFault, News
+from crossing.modbus.link.bus import Dial, buses_for
+from crossing.modbus.link.dialler import Dialler
+from crossing.modbus.link.module import ModuleLink, Readings
+from crossing.modbus.link.timing import Needs
+from crossing.modbus.meanings import coils_for, fallen_safe
+from crossing.modbus.pace import at_rest
+from crossing.modbus.rig import Rig
 from crossing.site import Site
-from crossing.site.points import HEARTBEAT, wiring
+from crossing.site.points import Point, wiring
 
-CONNECT_WITHIN_S = 3.0  # with the look-up of a name
-RETRY_S = 1.0  # long enough for the far end to have fallen safe, so that both ends start afresh
-BEATS_BEFORE_UP = 3
+REACTION_S = 1.0  # a signal must be back at danger this soon
+STARTS_WITHIN_S = 4.0
+# Modules that come back together are waited for, so that the roll call finds none of them silent.
+GATHER_S = 2.5
+LEAVE_WITHIN_S = 2.5
 
 
-class Heartbeat:
-    def __init__(self) -> None:
-        self.beats = 0
-        self._beat_s = inf
-
-    def next(self) -> Roles:
-        """Its coil for a write that goes out now. Raises LinkFault if the far end may have fallen safe."""
-        since_s = trio.current_time() - self._beat_s
-        if since_s > BEAT_WITHIN_S:
-            raise LinkFault("timeout", f"the heartbeat could not be written for {BEAT_WITHIN_S:g} s")
-        if since_s >= BEAT_S or not self.beats:
-            self.beats, self._beat_s = self.beats + 1, trio.current_time()
-        return frozenset({""} if self.beats % 2 else ())
+def needs_of(site: Site) -> Needs:
+    """The island is the shortest section, and the link must not miss the fastest train on it."""
+    fastest_m_s = max(approach.fastest_m_s for approach in site.approaches.values())
+    on_island_s = (site.railway.road_m + site.railway.train_length_m) / fastest_m_s
+    poll_s, debounce_s = site.modbus.poll_ms / 1000, site.modbus.debounce_ms / 1000
+    return Needs(poll_s, debounce_s, min(REACTION_S, on_island_s), max(site.settings.silence_s, REACTION_S))
 
 
 class RemoteField:
     """Stands between its driver and the worker's host, to take the coils and to guard what comes in."""
 
     def __init__(
-        self, site: Site, url: str, host: Host, now_s: Callable[[], float], tell: Callable[[str, str], None]
+        self,
+        site: Site,
+        io: str,
+        host: Host,
+        now_s: Callable[[], float],
+        tell: Callable[[News], None],
+        dial: Dial = Dialler,
     ) -> None:
-        """`tell` takes each error's kind and cause, and two empty strings when the link comes up."""
-        self._site, self._endpoint, self._host, self._tell = site, endpoint(url), host, tell
-        self._wired = wiring(site)
-        self._reads, self._writes = blocks.to_read(self._wired.inputs), blocks.to_write(self._wired.coils)
-        self._devices = [name for name in self._wired.kinds if name != HEARTBEAT]
-        self.driver = LiveDriver(remote_field(site), self, now_s)
-        self._coils: dict[str, Roles] = {}
-        self._now_s = now_s
+        """`io` has the words of each `--io`, with spaces between."""
+        self._host, self._now_s, self._tell = host, now_s, tell
+        self._kinds, modules = wiring(site).kinds, wiring(site).modules
+        self._buses = buses_for(addresses(site, io.split()), modules, dial)
+        self._links = {
+            name: ModuleLink(module, self._buses[name], needs_of(site), self)
+            for name, module in modules.items()
+        }
+        self._rig, self._actors = Rig(site, self._links), remote_field(site)
+        self.driver = LiveDriver(self._actors, self, now_s)
+        self._faults: dict[str, LinkFault] = {}
         self._read_s: float | None = None
-        self._changed, self._tried = trio.Event(), trio.Event()
-        self._up = self._has_interlocking = self._obeying = False
+        self._actors_run = True
+        self._telling, self._tried = trio.StrictFIFOLock(), trio.Event()
+        self._up = self._been_lost = self._has_interlocking = self._obeying = False
 
     async def run(self, task_status: trio.TaskStatus[None] = trio.TASK_STATUS_IGNORED) -> None:
         """Keep the link until cancelled. It has started once the link is known to be up or down, so that an
         ordinary start raises no alarm."""
+        try:
+            async with trio.open_nursery() as nursery:
+                for link in self._links.values():
+                    nursery.start_soon(link.run)
+                with trio.move_on_after(STARTS_WITHIN_S):
+                    await self._tried.wait()
+                task_status.started()
+        finally:
+            with trio.move_on_after(LEAVE_WITHIN_S, shield=True):
+                await self._leave_safe()
+            for bus in self._buses.values():
+                bus.close()
+
+    async def _leave_safe(self) -> None:
+        """The driver has stopped, so the fail-safe actor is asked directly."""
+        self._actors_run = False
+        for device, live in self._rig.coils.items():
+            self._rig.demand(device, fallen_safe(live))
+        for effect in self._actors[FAIL_SAFE].receive(Unlinked(), self._now_s()):
+            if isinstance(effect, Send) and isinstance(effect.message, Demand):
+                self._rig.demand(effect.to, coils_for(self._kinds[effect.to], effect.message.state))
         async with trio.open_nursery() as nursery:
-            nursery.start_soon(self._keep_link)
-            await self._tried.wait()
-            task_status.started()
+            for link in self._links.values():
+                nursery.start_soon(link.leave_safe)
+
+    # For the worker.
 
     def tell_of_link(self, message: Linked | Unlinked) -> None:
         """Of the link to the interlocking."""
@@ -85,16 +112,20 @@ class RemoteField:
         if self._up and not self._obeying and isinstance(message, Poll):
             self._obeying = True
             self.driver.post(FAIL_SAFE, Linked())
+            for module in self._links:
+                self._tell_of_trouble(module)
         if self._obeying:
             self.driver.post(to, message, stamp_s)
+
+    # For the driver.
 
     def show(self, now_s: float, show: Show) -> None:
         self._host.show(self._read_s or now_s, show)
 
     def outside(self, to: str, message: Message, stamp_s: float) -> None:
         if isinstance(message, Coils):
-            self._coils[message.device] = message.live
-            self._changed.set()
+            self._rig.demand(message.device, message.live)
+            self._wake()
         elif self._up:
             self._host.outside(to, message, stamp_s)
 
@@ -104,91 +135,100 @@ class RemoteField:
     def arrived(self, message: Message, stamp_s: float) -> None:
         self._host.arrived(message, stamp_s)
 
-    async def _keep_link(self) -> None:
-        while True:
-            try:
-                await self._work(await self._connect())
-            except LinkFault as fault:
-                await self._lose(fault)
-            await trio.sleep(RETRY_S)
+    # For the modules.
 
-    async def _connect(self) -> Connection:
-        with trio.move_on_after(CONNECT_WITHIN_S):
-            return await trio.to_thread.run_sync(
-                Connection, *self._endpoint, self._site.modbus.unit, abandon_on_cancel=True
-            )
-        raise LinkFault("connection", "cannot connect: timed out")
+    def wanted(self, point: Point) -> bool | None:
+        return self._rig.wanted(point)
 
-    async def _work(self, connection: Connection) -> NoReturn:
-        try:
-            await self._poll(connection, await self._listen(connection))
-        except (trio.Cancelled, LinkFault) as end:
-            if self._up and (isinstance(end, trio.Cancelled) or end.kind == "exception"):
-                await self._withdraw(connection)
-            raise
-        finally:
-            connection.close()
+    def tell(self, news: News) -> None:
+        self._tell(news)
+        if self._obeying and news.module and news.what != "retried":
+            self._tell_of_trouble(news.module)
 
-    async def _withdraw(self, connection: Connection) -> None:
-        """A far end that still listens is left with nothing permitted, in case it has no watchdog."""
-        with trio.CancelScope(shield=True), suppress(LinkFault):
-            await self._write(connection, {name: live - PERMISSIVE for name, live in self._coils.items()})
-
-    async def _listen(self, connection: Connection) -> Scanner:
-        scanner = Scanner(self._site)
-        while not scanner.ready:
-            scanner.take(await trio.to_thread.run_sync(connection.read, self._reads), {})
-            await trio.sleep(self._site.modbus.poll_ms / 1000)
-        # The fail-safe actor stands down until it has seen everything afresh.
-        self.driver.post(FAIL_SAFE, Linked())
-        await self._tell_devices(lambda device: Unlinked(), self._devices)
-        await self._tell_devices(scanner.contacts, self._devices)
-        self.driver.post(FAIL_SAFE, Unlinked())
-        return scanner
-
-    async def _poll(self, connection: Connection, scanner: Scanner) -> NoReturn:
-        """Read at each poll. Write then too, and also as soon as a coil changes."""
-        heartbeat, due_s = Heartbeat(), trio.current_time()
-        while True:
+    async def settled(self) -> None:
+        if self._actors_run:
             await at_rest(self.driver)
-            self._changed = trio.Event()
-            written = {**self._coils, HEARTBEAT: heartbeat.next()}
-            await self._write(connection, written)
-            if (now_s := trio.current_time()) >= due_s:
-                due_s = now_s + self._site.modbus.poll_ms / 1000
-                inputs = await trio.to_thread.run_sync(connection.read, self._reads)
-                await self._tell_devices(scanner.contacts, scanner.take(inputs, written))
-                if not self._up and heartbeat.beats > BEATS_BEFORE_UP:
-                    self._come_up()
-            with trio.move_on_at(due_s):
-                await self._changed.wait()
+            if self._obeying and self._rig.release_barriers():
+                self._wake()
 
-    async def _write(self, connection: Connection, live: dict[str, Roles]) -> None:
-        coils = {
-            point.address: point.terminal.role in live.get(point.device, ()) for point in self._wired.coils
-        }
-        await trio.to_thread.run_sync(connection.write, self._writes, coils)
+    async def read(self, link: ModuleLink, readings: Readings) -> bool:
+        async with self._telling:
+            debounced = self._rig.take(link.name, readings)
+            await self._tell_devices(self._rig.news())
+            self._come_up_if_gathered()
+        return debounced
 
-    def _come_up(self) -> None:
+    async def changed(self, link: ModuleLink, fault: LinkFault | None) -> None:
+        self._wake()
+        async with self._telling:
+            if fault:
+                await self._lose(link.name, fault)
+            elif link.up:
+                self._faults.pop(link.name, None)
+                self.tell(News("up", link.name))
+            elif self._obeying:
+                await self._tell_devices(self._rig.news())
+            else:
+                # The fail-safe actor stands down until it has seen everything afresh.
+                self.driver.post(FAIL_SAFE, Linked())
+                await self._tell_devices(self._rig.news())
+                if not self._obeying:
+                    self.driver.post(FAIL_SAFE, Unlinked())
+            self._come_up_if_gathered()
+
+    def _tell_of_trouble(self, module: str) -> None:
+        """A module may have no device that the interlocking would miss. The cause of its loss is left out,
+        as each change of it would sound the buzzer again."""
+        lost = "it is not working; 'status' gives the cause" * (module in self._faults)
+        self._host.outside(
+            INTERLOCKING, Trouble(f"module {module}", lost or self._links[module].too_slow), 0.0
+        )
+
+    def _wake(self) -> None:
+        for link in self._links.values():
+            link.wake()
+
+    def _come_up_if_gathered(self) -> None:
+        links = self._links.values()
+        first_s = min(link.up_since_s or inf for link in links)
+        if self._up or first_s == inf:
+            return
+        awaited = [
+            link for link in links if not link.up and (self._been_lost or link.name not in self._faults)
+        ]
+        if awaited and trio.current_time() - first_s < GATHER_S:
+            return
         self._up = True
-        self._tell("", "")
+        self.tell(News("up"))
         if self._has_interlocking:
             self._host.outside(INTERLOCKING, Linked(), 0.0)
         self._tried.set()
 
-    async def _lose(self, fault: LinkFault) -> None:
-        was_up, self._up, self._obeying = self._up, False, False
-        self._tell(fault.kind, fault.cause)
+    async def _lose(self, module: str, fault: LinkFault) -> None:
+        self._faults[module] = fault
+        self.tell(News("down", module, fault.kind, fault.cause))
+        lost = self._rig.lose(module)
+        if any(link.up or not (self._up or link.name in self._faults) for link in self._links.values()):
+            await self._tell_devices((device, Unheard()) for device in lost)
+            return
+        was_up, self._up, self._obeying, self._been_lost = self._up, False, False, True
+        first = next(name for name in self._links if name in self._faults)
+        cause = f"{first}: " * (len(self._links) > 1) + self._faults[first].cause
+        self.tell(News("down", "", fault.kind, cause))
         if was_up:
             self._host.outside(INTERLOCKING, Unlinked(), 0.0)
-        await self._tell_devices(lambda device: Unlinked(), self._devices)
+        self._rig.forget_news()
+        await self._tell_devices((device, Unlinked()) for device in self._rig.devices)
+        self.driver.post(FAIL_SAFE, Unlinked())
         self._tried.set()
 
-    async def _tell_devices(self, message_for: Callable[[str], Message], devices: list[str]) -> None:
+    async def _tell_devices(self, news: Iterable[tuple[str, Message]]) -> None:
         """What they show of it is one instant in the record, so that no effect comes before its cause."""
+        if not (letters := list(news)):
+            return
         await at_rest(self.driver)
         self._read_s = self._now_s()
-        for device in devices:
-            self.driver.post(device, message_for(device))
+        for device, message in letters:
+            self.driver.post(device, message)
         await at_rest(self.driver)
         self._read_s = None

@@ -4,10 +4,10 @@ from collections.abc import Set
 
 from actors.equipment.track import SECTIONS
 from actors.messages import BarrierReport, LightReport, Report, StateReport, TrackReport
+from crossing.site.points.terminals import COILS
 
 Roles = frozenset[str]
-# The coils that let a train or a road user go. None of them may outlast a lost link.
-PERMISSIVE = frozenset({"proceed", "white", "raise"})
+PERMISSIVE = frozenset(terminal.role for row in COILS.values() for terminal in row if terminal.permits)
 REDS = ("red-1-lit", "red-2-lit")
 
 # For each kind: what it does with its coils dead, and what each coil asks for.
@@ -40,6 +40,11 @@ _STATES: dict[str, dict[str, set[str]]] = {
 
 def coils_for(kind: str, demand: str) -> Roles:
     return frozenset(role for role, asks in _DEMANDS[kind][1].items() if asks == demand)
+
+
+def fallen_safe(live: Roles) -> Roles:
+    """What a device's coils become when nothing is known of it: no permit, and amber runs on to red."""
+    return frozenset("red" if role == "amber" else role for role in live - PERMISSIVE)
 
 
 def demand_from(kind: str, live: Set[str]) -> str:

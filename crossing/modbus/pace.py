@@ -4,9 +4,10 @@ import trio
 
 from actors.live import LiveDriver
 
-BEAT_S = 0.1
+# The heartbeat slows down on a slow link, to leave time for the inputs.
+BEAT_S, SLOWEST_BEAT_S = 0.1, 0.3
 REPLY_WITHIN_S = 0.5
-# The controller gives the link up before the far end would fall safe, so that it never carries on as if
+# The controller gives a module up before the far end would fall safe, so that it never carries on as if
 # nothing had happened.
 BEAT_WITHIN_S, FALLS_SAFE_S = 0.75, 0.85
 

@@ -1,20 +1,25 @@
-"""Turns successive readings of the inputs into contacts that can be believed.
+"""Turns readings of the inputs into contacts that can be believed.
 
-It counts readings and not seconds, so that a pause in the polling is never blamed on the equipment.
+It goes by when each reading was taken. So a slow link stretches no timing by more than one reading, and a
+pause in the polling is never blamed on the equipment.
 """
 
-from collections.abc import Mapping
-from math import ceil
+from collections.abc import Callable, Iterable, Mapping
+from math import inf
 
-from attrs import define, frozen
+from attrs import define, field, frozen
 
 from actors.messages import Message
 from crossing.modbus.meanings import Roles
 from crossing.site import Site
 from crossing.site.points import Point, wiring
 
-CHATTER_MS = 400
-ANSWER_MS = 600
+CHATTER_S = 0.4
+ANSWER_S = 0.6
+_CHATTER_FLIPS = 3
+
+# Since when a device's coil of this role has been live, or None if it is not.
+Called = Callable[[str, str], float | None]
 
 
 @frozen
@@ -24,65 +29,106 @@ class Contacts(Message):
     live: Roles = frozenset()
     dead: Roles = frozenset()
     unanswered: Roles = frozenset()
+    # How far apart in time these may have been read.
+    skew_s: float = field(default=0.0, eq=False)
 
 
 @define
 class _Contact:
     believed: bool | None = None
     read: bool | None = None
-    # Readings for which it has stood as it is, has not settled, and has not answered its coil.
-    stood: int = 0
-    unsettled: int = 0
-    unanswered: int = 0
+    read_s: float = -inf
+    # Since when it has read as it does, and when it was last both read and believed to be live.
+    stood_s: float = -inf
+    live_s: float = -inf
+    # How often it has changed since it last settled, and since when.
+    flips: int = 0
+    unsettled_s: float = inf
+
+    def take(self, live: bool, read_s: float, debounce_s: float) -> None:
+        if live != self.read:
+            self.stood_s, self.flips = read_s, self.flips + 1
+            self.unsettled_s = min(self.unsettled_s, read_s)
+        self.read, self.read_s = live, read_s
+        if read_s - self.stood_s >= debounce_s:
+            self.believed, self.flips, self.unsettled_s = live, 0, inf
+        elif self.flips >= _CHATTER_FLIPS and read_s - self.unsettled_s >= max(CHATTER_S, 2 * debounce_s):
+            self.believed = False  # or one that never settles would be believed closed for good
+        if live and self.believed:
+            self.live_s = read_s
+
+    def unanswered(self, called_s: float) -> bool:
+        coming_on = self.read and self.flips < _CHATTER_FLIPS
+        return not (self.believed or coming_on) and self.read_s - max(called_s, self.live_s) >= ANSWER_S
 
 
 class Scanner:
-    """For one connection."""
+    def __init__(self, site: Site, called: Called) -> None:
+        wired, self._called = wiring(site), called
+        self._debounce_s = site.modbus.debounce_ms / 1000
+        self._contacts = {point.name: _Contact() for point in wired.inputs}
+        self._lamps = [point for point in wired.inputs if point.terminal.proves]
+        self._of: dict[str, dict[str, Point]] = {device: {} for device in wired.kinds}
+        for point in (*wired.inputs, *(point for point in wired.absent if not point.output)):
+            self._of[point.device][point.terminal.role] = point
 
-    def __init__(self, site: Site) -> None:
-        poll_ms = site.modbus.poll_ms
-        self._to_stand = ceil(site.modbus.debounce_ms / poll_ms) + 1
-        self._to_chatter = max(ceil(CHATTER_MS / poll_ms), 2 * self._to_stand)
-        self._to_answer = ceil(ANSWER_MS / poll_ms) + self._to_stand
-        self._contacts = [(point, _Contact()) for point in wiring(site).inputs]
-        self._named = {point.name: contact for point, contact in self._contacts}
-        self._of: dict[str, list[tuple[str, _Contact]]] = {point.device: [] for point, _ in self._contacts}
-        for point, contact in self._contacts:
-            self._of[point.device].append((point.terminal.role, contact))
-
-    @property
-    def ready(self) -> bool:
-        return all(contact.believed is not None for _, contact in self._contacts)
-
-    def take(self, inputs: Mapping[int, bool], coils: Mapping[str, Roles]) -> list[str]:
-        """Take a reading, and the live coils of each device. Gives the devices that have news."""
-        changed = [point.device for point, each in self._contacts if self._debounce(point, each, inputs)]
-        unpowered = self._named["power-alive"].believed and not self._named["power-supplied"].believed
-        for point, contact in self._contacts:
-            if point.terminal.proves:
-                called_on = point.terminal.proves in coils.get(point.device, ()) and not unpowered
-                before = contact.unanswered
-                contact.unanswered = before + 1 if called_on and not contact.believed else 0
-                if (before >= self._to_answer) != (contact.unanswered >= self._to_answer):
-                    changed.append(point.device)
-        return list(dict.fromkeys(changed))
-
-    def contacts(self, device: str) -> Contacts:
-        own = self._of.get(device, ())
-        return Contacts(
-            frozenset(role for role, contact in own if contact.believed),
-            frozenset(role for role, contact in own if not contact.believed),
-            frozenset(role for role, contact in own if contact.unanswered >= self._to_answer),
+    def take(self, readings: Mapping[str, tuple[bool, float]]) -> bool:
+        """Take whether each of these inputs is live, and when it was read. Says if there may be news."""
+        changed = False
+        for name, (live, read_s) in readings.items():
+            before = (contact := self._contacts[name]).believed
+            contact.take(live, read_s, self._debounce_s)
+            changed |= contact.believed != before
+        return changed or any(
+            not self._contacts[point.name].believed and self._called(point.device, point.terminal.proves)
+            for point in self._lamps
         )
 
-    def _debounce(self, point: Point, contact: _Contact, inputs: Mapping[int, bool]) -> bool:
-        live, before = inputs[point.address] != point.inverted, contact.believed
-        contact.stood, contact.read = contact.stood + 1 if live == contact.read else 1, live
-        if contact.stood >= self._to_stand:
-            contact.believed, contact.unsettled = live, 0
-        else:
-            contact.unsettled += 1
-            # A contact that never settles would otherwise be believed closed for good.
-            if contact.unsettled > self._to_chatter:
-                contact.believed = False
-        return contact.believed != before
+    def forget(self, inputs: Iterable[Point]) -> None:
+        self._contacts |= {point.name: _Contact() for point in inputs}
+
+    def debounced(self, inputs: Iterable[Point]) -> bool:
+        return all(self._contacts[point.name].believed is not None for point in inputs)
+
+    def contacts(self, device: str, skew_s: float = 0.0) -> Contacts:
+        own = self._of[device]
+        live = frozenset(role for role in own if self.believed(device, role))
+        unanswered = frozenset(role for role, point in own.items() if self._unanswered(point))
+        return Contacts(live, frozenset(own) - live, unanswered, skew_s)
+
+    def believed(self, device: str, role: str) -> bool | None:
+        """None while it is not known. An absent input is as its terminal says that it is taken to be."""
+        if (point := self._of[device].get(role)) is None:
+            return self._called(device, role) is not None
+        if point.module:
+            return self._contacts[point.name].believed
+        absence = point.terminal.absence
+        assert absence
+        return (
+            bool(self.believed(device, absence.follows)) == absence.live if absence.follows else absence.live
+        )
+
+    def judged(self, device: str, coil: str, asked_s: float) -> bool:
+        """Whether each lamp of this coil has failed, or was lit in a reading still fresh at `asked_s`."""
+        if self._unpowered():
+            return True
+        if (called_s := self._called(device, coil)) is None:
+            return False
+        for point in self._of[device].values():
+            if point.module and point.terminal.proves == coil:
+                contact = self._contacts[point.name]
+                lit = contact.live_s >= max(called_s, asked_s - ANSWER_S * bool(contact.read))
+                if not (lit or contact.unanswered(called_s)):
+                    return False
+        return True
+
+    def _unanswered(self, point: Point) -> bool:
+        if not (point.module and point.terminal.proves):
+            return False
+        called_s = self._called(point.device, point.terminal.proves)
+        return (
+            called_s is not None and self._contacts[point.name].unanswered(called_s) and not self._unpowered()
+        )
+
+    def _unpowered(self) -> bool:
+        return bool(self.believed("power", "alive")) and self.believed("power", "supplied") is False

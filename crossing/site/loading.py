@@ -23,7 +23,7 @@ _converter = cattrs.Converter()
 
 def load_site(site: str | Path) -> Site:
     """Load a shipped site by its name, or a site file by its path. Raises InputError."""
-    path = shipped.find(site, shipped.sites(), "site")
+    path = shipped.find(site, shipped.sites() | shipped.example_sites(), "site")
     return parse_site(read_text(path, MOST_BYTES), path.stem, str(path))
 
 

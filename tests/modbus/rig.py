@@ -69,19 +69,24 @@ def _reply(request, pdu):
 
 
 class Cable(socketserver.ThreadingTCPServer):
-    """Passes frames until `fault` names one of the link's kinds of error."""
+    """Passes frames until `fault` names one of the link's kinds of error.
+
+    `spoil` takes each request, and may give such a kind for it alone, or 'lost-reply'.
+    """
 
     daemon_threads = True
 
     def __init__(self, site, port, fault=""):
         super().__init__(("127.0.0.1", 0), None)
         self.url = f"modbus://127.0.0.1:{self.server_address[1]}"
-        self.fault, self._port = fault, port
+        self.fault, self._port, self.spoil = fault, port, lambda request: ""
         self._names = {point.address: point.name for point in wiring(load_site(site)).coils}
         # A coil's name and a fault, which begins once that coil has been written live.
         self.trap = None
-        # For each connection, the live coils of each write that got through.
+        # The coils that each write which got through made live.
         self.written = []
+        # The coils that a far end with no watchdog would now have live.
+        self.live = set()
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
 
     def __exit__(self, *error):
@@ -89,25 +94,26 @@ class Cable(socketserver.ThreadingTCPServer):
         self.server_close()
 
     def finish_request(self, near, address):
-        self.written.append(writes := [])
         with suppress(OSError), socket.create_connection(("127.0.0.1", self._port)) as far:
-            while (request := _frame(near)) and self.fault != "connection":
-                if self.fault == "exception":
+            while (request := _frame(near)) and (fault := self.fault or self.spoil(request)) != "connection":
+                if fault == "exception":
                     near.sendall(_reply(request, bytes((request[7] | 0x80, 4))))
-                elif self.fault == "bad-reply":
+                elif fault == "bad-reply":
                     near.sendall(_reply(request, bytes((request[7], 1, 0xFF))))
-                elif not self.fault:
+                elif fault != "timeout":
                     far.sendall(request)
-                    near.sendall(_frame(far))
-                    self._note(request, writes)
+                    reply = _frame(far)
+                    self._note(request)
+                    near.sendall(b"" if fault == "lost-reply" else reply)
 
-    def _note(self, request, writes):
+    def _note(self, request):
         if request[7] == 15:
-            first, bits = int.from_bytes(request[8:10]), int.from_bytes(request[13:], "little")
-            writes.append(
-                {name for at, name in self._names.items() if at >= first and bits >> (at - first) & 1}
-            )
-            if self.trap and self.trap[0] in writes[-1]:
+            first, count = int.from_bytes(request[8:10]), int.from_bytes(request[10:12])
+            bits = int.from_bytes(request[13:], "little")
+            named = {at: name for at, name in self._names.items() if first <= at < first + count}
+            self.written.append(live := {name for at, name in named.items() if bits >> (at - first) & 1})
+            self.live = self.live - set(named.values()) | live
+            if self.trap and self.trap[0] in live:
                 self.fault, self.trap = self.trap[1], None
 
 

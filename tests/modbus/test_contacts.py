@@ -27,18 +27,25 @@ class Bench:
 
     def __init__(self, device, site="chapel-lane"):
         site = load_site(site)
-        self._device, self._actor, self._scanner = device, remote_field(site)[device], Scanner(site)
-        self._addresses = {point.name: point.address for point in wiring(site).inputs}
-        self._inputs = {point.address: point.terminal.role in SOUND for point in wiring(site).inputs}
-        self._coils = {}
+        self._device, self._actor, self._scanner = (
+            device,
+            remote_field(site)[device],
+            Scanner(site, self._called),
+        )
+        self._inputs = {point.name: point.terminal.role in SOUND for point in wiring(site).inputs}
+        self._coils, self._now_s, self._told, self.poll_s = {}, 0.0, None, 0.05
+        self._points = wiring(site).inputs
         self.reports, self.states, self.timers = [], [], []
+
+    def _called(self, device, role):
+        return self._coils.get(role)
 
     def tell(self, message):
         for effect in self._actor.receive(message, 0.0):
             if isinstance(effect, Send) and effect.to == INTERLOCKING:
                 self.reports.append(effect.message)
             elif isinstance(effect, Send) and isinstance(effect.message, Coils):
-                self._coils[self._device] = effect.message.live
+                self._coils = {role: self._coils.get(role, self._now_s) for role in effect.message.live}
             elif isinstance(effect, Show) and self.states[-1:] != [effect.state]:
                 self.states.append(effect.state)
             elif isinstance(effect, StartTimer):
@@ -47,11 +54,15 @@ class Bench:
     def read(self, changes="", times=2):
         """`changes` is like '+lowered -raised'. Gives the last report."""
         for change in changes.split():
-            address = self._addresses.get(f"{self._device}-{change[1:]}") or self._addresses[change[1:]]
-            self._inputs[address] = change[0] == "+"
+            name = f"{self._device}-{change[1:]}"
+            self._inputs[name if name in self._inputs else change[1:]] = change[0] == "+"
         for _ in range(times):
-            if self._device in self._scanner.take(self._inputs, self._coils):
-                self.tell(self._scanner.contacts(self._device))
+            self._now_s += self.poll_s
+            self._scanner.take({name: (live, self._now_s) for name, live in self._inputs.items()})
+            contacts = self._scanner.contacts(self._device)
+            if self._scanner.debounced(self._points) and contacts != self._told:
+                self._told = contacts
+                self.tell(contacts)
         return self.reports[-1]
 
 
@@ -114,6 +125,15 @@ def test_a_lamp_that_does_not_answer_its_coil_has_failed_until_it_is_seen_workin
     bench.tell(Demand("red"))
     assert bench.read("+red-1-lit +red-2-lit") == LightReport("light-yn", "red")
     assert bench.read("-red-1-lit -red-2-lit -power-supplied", times=50) == LightReport("light-yn", "dark")
+
+
+def test_a_lamp_is_judged_by_the_clock_however_few_readings_there_are():
+    bench = Bench("light-yn")
+    bench.read()
+    bench.tell(Demand("red"))
+    bench.poll_s = 0.4
+    assert bench.read(times=1) == LightReport("light-yn", "dark")
+    assert bench.read(times=1) == LightReport("light-yn", "dark", reds_failed=2)
 
 
 def test_a_booms_state_follows_its_contacts_and_coils_but_not_the_wind():

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from itertools import cycle
 
 import pytest
@@ -74,7 +75,7 @@ def test_a_train_crosses_with_a_clean_audit_at_both_ends(name, tmp_path):
 
 
 def test_the_link_is_cut_and_restored_in_each_phase(tmp_path):
-    kinds = cycle(ERROR_KINDS)
+    kinds, starts = cycle(ERROR_KINDS), [0]
 
     def cut(when_written=None, after=lambda: None):
         kind = next(kinds)
@@ -93,6 +94,7 @@ def test_the_link_is_cut_and_restored_in_each_phase(tmp_path):
         eventually(lambda: it.near.metric("crossing_io_errors_total", kind=kind) > errors, f"a {kind} error")
         assert it.near.metric("crossing_io_link_up") == 0
         assert not it.near.ask("press raise")["ok"]
+        starts.append(len(it.cable.written))
         it.cable.fault = ""
         linked(it.near)
 
@@ -125,7 +127,7 @@ def test_the_link_is_cut_and_restored_in_each_phase(tmp_path):
         it.near.until("barrier", "raised")
         it.near.stop()
 
-        first_writes = [coils for writes in it.cable.written for coils in writes[:4]]
+        first_writes = [coils for start in starts for coils in it.cable.written[start : start + 4]]
         assert len(first_writes) >= 4 * 10
         assert not [coil for coils in first_writes for coil in coils if coil.endswith(PERMITS)]
         assert_never_unsafe(it.far.events())
@@ -209,8 +211,8 @@ def test_losing_a_process_puts_the_signal_back_and_keeps_the_road_closed(lost, t
         clear_the_signal(it.near)
         if lost == "daemon":
             assert it.near.stop() == 0
-            assert it.cable.written[-1][-1] >= {"barrier-yn-lower", "light-yn-red"}
-            assert "signal-up-proceed" not in it.cable.written[-1][-1]
+            assert it.cable.live >= {"barrier-yn-lower", "light-yn-red"}
+            assert "signal-up-proceed" not in it.cable.live
         else:
             os.kill(it.near.status()["pids"][lost], signal.SIGKILL)
             eventually(lambda: "restored" in [event["state"] for event in it.near.journal("chapel-lane")])
@@ -218,6 +220,43 @@ def test_losing_a_process_puts_the_signal_back_and_keeps_the_road_closed(lost, t
         it.far.until("signal", "danger")
         assert it.far.states("barrier") == {"lowered"}
         assert it.far.states("light-") == {"red"}
+
+
+@pytest.mark.parametrize("fault", ["timeout", "exception"])
+def test_when_only_the_reads_fail_the_signal_is_put_back_by_a_write(fault, tmp_path):
+    with rig(brisk("chapel-lane", tmp_path)) as it:
+        linked(it.near)
+        clear_the_signal(it.near)
+        # The second time, the daemon is stopped before it has given the link up.
+        it.cable.spoil = lambda request: fault if request[7] == 2 else ""
+        if fault == "timeout":
+            eventually(lambda: "signal-up-proceed" not in it.cable.live, "proceed to be withdrawn")
+        assert it.near.stop() == 0
+        assert "signal-up-proceed" not in it.cable.live
+        assert it.cable.live >= {"barrier-yn-lower", "light-yn-red"}
+
+
+def test_one_lost_reply_is_counted_and_drops_no_signal(tmp_path):
+    with rig(brisk("chapel-lane", tmp_path)) as it:
+        linked(it.near)
+        clear_the_signal(it.near)
+        before, errors = len(it.near.journal("chapel-lane")), it.near.metric("crossing_io_errors_total")
+        fates = ["", "", "", "", "", "", "", "", "lost-reply"]
+        it.cable.spoil = lambda request: fates.pop() if fates else ""
+        eventually(lambda: not fates and it.near.metric("crossing_io_errors_total") > errors)
+        assert it.near.states("signal-up") == it.far.states("signal-up") == {"proceed"}
+        assert not [e for e in it.near.journal("chapel-lane")[before:] if e["state"] in ("lost", "danger")]
+        assert it.near.metric("crossing_io_retries_total", module="io") >= 1
+
+
+def test_over_a_slow_link_failed_reds_still_keep_the_barriers_up(tmp_path):
+    with rig(brisk("lodge-farm", tmp_path)) as it:
+        linked(it.near)
+        it.cable.spoil = lambda request: time.sleep(0.13) or ""
+        it.far.do("fault add light-yn both-reds-failed", "train up")
+        eventually(lambda: seen(it.far, "train-up", "stopped"), "the train to be stopped by its indicator")
+        it.near.until("alarm-reds-failed", "on")
+        assert not seen(it.far, "barrier-yn", "lowering")
 
 
 def test_faults_stored_by_a_simulated_run_stay_out_of_a_real_one():

@@ -4,9 +4,9 @@ import socket
 
 from actors.effects import Send
 from actors.messages import FAIL_SAFE, Demand, Expired, Unlinked
-from crossing.modbus.terminals import Terminals, Written
 from crossing.site import load_site
 from crossing.site.points import wiring
+from crossing.trackside.terminals import Terminals, Written
 from tests.modbus.rig import Trackside, mbpoll
 from tests.support import PATIENCE_S, connect, crossing, eventually, needs
 
@@ -60,6 +60,30 @@ def test_its_socket_serves_ctl_and_its_port_outlives_nonsense():
         assert {("road", "obstructed"), ("fault", "added"), ("daemon", "stopped")} <= set(watched)
 
 
+def test_it_answers_only_its_own_functions_and_only_for_its_own_unit():
+    def ask(unit, pdu):
+        pdu = bytes.fromhex(pdu)
+        client.sendall(bytes((0, 1, 0, 0, 0, len(pdu) + 1, unit)) + pdu)
+        return client.recv(300)[7:]
+
+    others = (
+        "07",
+        "08 0000 1234",
+        "0b",
+        "0c",
+        "11",
+        "14 07 06 0001 0000 0001",
+        "15 09 06 0001 0000 0001 0000",
+    )
+    others += ("18 0000", "2b 0e 01 00", "03 0000 0001", "06 0000 0001", "16 0000 ffff 0000", "63")
+    with Trackside("yapton") as far, socket.create_connection(("127.0.0.1", far.port), PATIENCE_S) as client:
+        for pdu in others:
+            assert ask(1, pdu) == bytes((int(pdu[:2], 16) | 0x80, 1)), pdu
+        for pdu in (*others, "02 000a 0002", "05 000a ff00"):
+            assert ask(2, pdu) == bytes((int(pdu[:2], 16) | 0x80, 11)), pdu
+        assert ask(1, "01 000a 0002") == b"\x01\x01\x00"
+
+
 def test_its_usual_socket_is_not_the_daemons():
     far = Trackside("yapton")
     place = far.words.index("--socket")
@@ -70,7 +94,8 @@ def test_its_usual_socket_is_not_the_daemons():
 
 
 def test_once_the_heartbeat_has_stopped_nothing_is_permitted_until_it_beats_again():
-    heartbeat, proceed = 0, 50
+    coils = {point.name: point for point in wiring(load_site("yapton")).coils}
+    heartbeat, proceed = coils["heartbeat"], coils["signal-up-proceed"]
     terminals, clears = Terminals(wiring(load_site("yapton")), 1), Send("signal-up", Demand("proceed"))
 
     def write(now_s, coils):
@@ -81,8 +106,8 @@ def test_once_the_heartbeat_has_stopped_nothing_is_permitted_until_it_beats_agai
     write(5, {heartbeat: False})
     assert terminals.heartbeat == "awaited", "changes made by hand are no beat"
     write(5.1, {heartbeat: True})
-    assert Send(FAIL_SAFE, Unlinked()) in terminals.receive(Expired("heartbeat"), 6)
-    assert not terminals.coil(proceed)
+    assert Send(FAIL_SAFE, Unlinked()) in terminals.receive(Expired("heartbeat io"), 6)
+    assert not terminals.is_live(proceed)
     assert write(7, {proceed: True}) == write(8, {heartbeat: False, proceed: True}) == []
     assert Send("signal-up", Demand("danger")) in write(8.1, {heartbeat: True})
     assert clears in write(8.2, {proceed: True})

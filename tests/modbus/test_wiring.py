@@ -1,15 +1,20 @@
 import csv
 import re
 import sys
+from pathlib import Path
 
 import pytest
 
 from crossing import shipped
+from crossing.cli.wiring import command as print_wiring
 from crossing.errors import InputError
-from crossing.modbus import blocks, endpoint
+from crossing.modbus.addresses import Address, address
+from crossing.modbus.link import blocks
 from crossing.site import load_site, parse_site
 from crossing.site.points import wiring
 from tests.support import crossing
+
+RELEASED = Path(__file__).parent / "released"
 
 
 def yapton(modbus):
@@ -20,33 +25,20 @@ def addresses(points):
     return {point.name: point.address for point in points}
 
 
-def test_a_default_address_is_the_same_at_every_site_and_in_every_release():
+def test_a_default_address_is_the_same_at_every_site():
     coils, inputs = {}, {}
     for name in shipped.sites():
         wired = wiring(load_site(name))
         for every, points in ((coils, wired.coils), (inputs, wired.inputs)):
             assert len({point.address for point in points}) == len(points)
             assert all(every.setdefault(point.name, point.address) == point.address for point in points)
-        assert len(blocks.to_read(wired.inputs)) == len(blocks.to_write(wired.coils)) == 1
-    promised_coils = """
-        heartbeat=0 barrier-yn-lower=10 barrier-yn-raise=11 barrier-zn-lower=20 barrier-yo-lower=30
-        barrier-zo-lower=40 signal-up-proceed=50 signal-down-proceed=60 indicator-up-white=70
-        indicator-down-white=80 detector-scan=140 cctv-on=150 boom-lamps-on=170 lighting-on=180
-        volume-night=190 warble-fast=200 light-yn-amber=300 light-yn-red=301 pedestrian-y-red=310
-        sounder-yn-sound=320 light-zn-amber=330 light-yo-amber=360 sounder-zo-sound=410
-        light-lake-lane-amber=420
-    """
-    promised_inputs = """
-        barrier-yn-lowered=10 barrier-yn-raised=11 barrier-yn-past-reds-off=12 barrier-yn-in-line=13
-        barrier-yn-powered=14 barrier-yn-alive=15 signal-up-danger-lit=50 signal-up-alive=53
-        indicator-up-alive=72 track-up-approach-clear=91 track-up-island-clear=93 track-down-alive=105
-        plunger-up-pressed=110 plunger-down-pressed=120 power-mains=130 power-alive=133 detector-clear=141
-        detector-alive=143 cctv-alive=152 daylight-day=160 light-yn-red-1-lit=301 light-yn-alive=304
-        sounder-yn-alive=322
-    """
-    for promised, found in ((promised_coils, coils), (promised_inputs, inputs)):
-        for name, address in re.findall(r"(\S+)=(\d+)", promised):
-            assert found[name] == int(address), name
+        assert len(blocks.to_read(wired.modules["io"])) == len(blocks.to_write(wired.modules["io"])) == 1
+
+
+@pytest.mark.parametrize("released", sorted(RELEASED.glob("*.csv")), ids=lambda path: path.stem)
+def test_the_point_list_is_what_the_first_release_printed(released, capsys):
+    print_wiring(released.stem, as_csv=True)
+    assert capsys.readouterr().out == released.read_text()
 
 
 def test_the_table_and_the_csv_show_what_the_site_file_sets(tmp_path):
@@ -93,8 +85,8 @@ def test_no_block_passes_the_protocols_limits():
     text = re.sub(r"(?m)^(sounders = .*?)\[.*?\]", rf"\1[{posts}]", load_site("yapton").text)
     wired = wiring(parse_site(text, "loud"))
     for points, found, most in (
-        (wired.inputs, blocks.to_read(wired.inputs), 2000),
-        (wired.coils, blocks.to_write(wired.coils), 1968),
+        (wired.inputs, blocks.to_read(wired.modules["io"]), 2000),
+        (wired.coils, blocks.to_write(wired.modules["io"]), 1968),
     ):
         assert len(found) > 1
         assert max(map(len, found)) <= most
@@ -102,13 +94,13 @@ def test_no_block_passes_the_protocols_limits():
 
 
 def test_once_an_address_is_moved_no_coil_but_ours_is_written():
-    coils = wiring(yapton("coils = { heartbeat = 8 }")).coils
-    assert [at for block in blocks.to_write(coils) for at in block] == list(addresses(coils).values())
+    module = wiring(yapton("coils = { heartbeat = 8 }")).modules["io"]
+    assert [at for block in blocks.to_write(module) for at in block] == list(addresses(module.coils).values())
 
 
 def test_an_address_may_leave_out_its_port_or_be_ipv6():
-    assert endpoint("MODBUS://localhost") == ("localhost", 502)
-    assert endpoint("modbus://[::1]:5020/") == ("::1", 5020)
+    assert address("MODBUS://localhost") == Address(False, "localhost", 502)
+    assert address("modbus://[::1]:5020/") == Address(False, "::1", 5020)
 
 
 @pytest.mark.parametrize(
@@ -125,12 +117,17 @@ def test_an_address_may_leave_out_its_port_or_be_ipv6():
 )
 def test_a_bad_address_is_bad_input(url):
     with pytest.raises(InputError, match="is not modbus://HOST:PORT"):
-        endpoint(url)
+        address(url)
 
 
 @pytest.mark.parametrize(
     ("words", "reason"),
-    [(("--speed", 2), "real time"), (("--demo",), "simulated"), (("lissue",), "one site")],
+    [
+        (("--speed", 2), "real time"),
+        (("--demo",), "simulated"),
+        (("lissue",), "one site"),
+        (("--io", "modbus://127.0.0.1:5021"), "given twice"),
+    ],
 )
 def test_run_refuses_what_makes_no_sense_with_real_equipment(words, reason):
     done = crossing("run", "yapton", *words, "--io", "modbus://127.0.0.1:5020")

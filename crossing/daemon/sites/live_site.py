@@ -104,7 +104,7 @@ class LiveSite:
         """A worker has gone, or is out of touch: what is in force now that it would otherwise have shown."""
         here = devices(self.site)
         if self.io and role != INTERLOCKING:
-            self.io.up = False
+            self.io.forget()
         if role == INTERLOCKING:
             self._kept = evolve(self._kept, buzzer=self.site.equipment.buzzer)
             reason = "the interlocking is lost; the crossing restarts restrictive when it returns"
@@ -141,6 +141,8 @@ class LiveSite:
         self.present, self._recorder, self._auditor = Recorder(site), Recorder(site), Auditor(site)
         earlier, self.meters = self.meters, Meters(site)
         self.meters.carry_on_from(earlier)
+        if self.io:
+            self.io.refit(site)
 
     def opening(self, how: str) -> list[Event]:
         """The lines with which a record can start from here."""

@@ -51,6 +51,10 @@ def _each(read: Callable[[LiveSite], Mapping[str, float]]) -> Callable[[LiveSite
     return lambda live: [((label,), value) for label, value in read(live).items()]
 
 
+def _of_modules(key: str) -> Callable[[LiveSite], Rows]:
+    return _each(lambda live: {name: each[key] for name, each in live.io.modules.items()} if live.io else {})
+
+
 def _states(live: LiveSite) -> Rows:
     here, states = devices(live.site), live.present.states
     return (((name, state), states.get(name) == state) for name in here.kinds for state in here.states(name))
@@ -133,9 +137,16 @@ def _families(clock: Clock) -> list[Family]:
         ),
         Family("battery_charge_ratio", "The simulated standby battery's charge, from 0 to 1.", (), charge),
         Family("io_link_up", "1 while the Modbus link works.", (), lambda s: [((), s.io.up)] if s.io else []),
+        Family("io_module_up", "1 while this Modbus module works.", ("module",), _of_modules("up")),
+        Family(
+            "io_retries_total",
+            "Requests that failed and were sent again.",
+            ("module",),
+            _of_modules("retries"),
+        ),
         Family(
             "io_errors_total",
-            "Failures of the Modbus link, and of each try to restore it.",
+            "Failed Modbus requests, and failed tries to restore a module.",
             ("kind",),
             _each(lambda s: s.io.errors if s.io else {}),
         ),

@@ -18,7 +18,7 @@ from crossing.daemon.workers.channel import Frame
 from crossing.daemon.workers.merge import Merge
 from crossing.daemon.workers.process import TICK_S, WorkerProcess
 from crossing.modbus.commands import SIMULATED_ONLY
-from crossing.modbus.health import LinkHealth
+from crossing.modbus.health import LinkHealth, News
 from crossing.scenario.language import QUESTIONS
 
 log = structlog.get_logger()
@@ -37,7 +37,7 @@ class Pair:
         self.proved = trio.Event()
         self._clock, self._io = clock, io
         for live in sites if io else ():
-            live.io = LinkHealth(io)
+            live.io = LinkHealth(live.site, io)
         self._link = 0
         self._linked = self._stopping = False
         self._lost: list[str] = []
@@ -162,7 +162,7 @@ class Pair:
             self._announce()
             if worker.channel.closed and not self._stopping:
                 self._note_loss(role, worker)
-            status = await worker.end(grace_s=1.0 if self._stopping else 0.0)
+            status = await worker.end(grace_s=3.0 if self._stopping else 0.0)
         if not self._stopping:
             cause = "hung" if worker.hung else f"ended with status {status}"
             log.error(
@@ -208,8 +208,8 @@ class Pair:
                 self._lose("link", since_s)
                 if worker is self.workers.get("field"):
                     self._speak_for(INTERLOCKING)
-            case ["io", site, t_s, kind, cause]:
-                self._hear_of_io(self.sites[site], t_s, kind, cause)
+            case ["io", site, t_s, news]:
+                self._hear_of_io(self.sites[site], t_s, News(*news))
             case ["done", site, whether]:
                 self._done[site] = whether
             case ["crashed", site, actor, said]:
@@ -224,9 +224,9 @@ class Pair:
         elif isinstance(message, Reply) and message.id in self._replies:
             self._replies[message.id] = message
 
-    def _hear_of_io(self, live: LiveSite, t_s: float, kind: str, cause: str) -> None:
-        if live.io and (news := live.io.hear(kind, cause)):
-            self._show(live, t_s, "worker", news, {"role": "link"})
+    def _hear_of_io(self, live: LiveSite, t_s: float, news: News) -> None:
+        if live.io and (change := live.io.hear(news)):
+            self._show(live, t_s, "worker", change, {"role": "link"})
 
     def _show(self, live: LiveSite, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
         self._merge.add(live, t_s, device, state, detail)

@@ -37,6 +37,7 @@ from crossing.site import Site, parse_site
 
 if TYPE_CHECKING:
     from crossing.modbus.field import RemoteField
+    from crossing.modbus.health import News
 
 MOST_REACTIONS = 1000
 # Woken any sooner, the supervisor would take a core from the other worker in the middle of a reaction.
@@ -67,8 +68,8 @@ class Host:
     def _remote(self, site: Site, brief: Brief) -> "RemoteField":
         from crossing.modbus.field import RemoteField  # it needs pymodbus, which is an extra
 
-        def tell(kind: str, cause: str) -> None:
-            self._worker.supervisor.send(["io", self._name, brief.clock.now_s(), kind, cause], at_once=True)
+        def tell(news: "News") -> None:
+            self._worker.supervisor.send(["io", self._name, brief.clock.now_s(), news], at_once=True)
 
         return RemoteField(site, brief.io, self, brief.clock.now_s, tell)
 

@@ -1,9 +1,10 @@
-"""`crossing trackside`: the simulated field behind a Modbus server, with its own socket and record."""
+"""Runs the simulated field, and serves its Modbus ports and its admin socket."""
 
 import ipaddress
 import signal
 import socket
 import sys
+from collections.abc import Mapping
 from contextlib import AbstractContextManager, ExitStack, redirect_stdout
 from itertools import count
 from pathlib import Path
@@ -16,30 +17,31 @@ from actors.live import LiveDriver
 from actors.messages import INTERLOCKING, SIGNALLER, Command, Message, Reply, Request
 from crossing import assembly
 from crossing.daemon.admin import server as admin
-from crossing.daemon.admin.listeners import admin_listener, tcp_listener
+from crossing.daemon.admin.listeners import admin_listener
 from crossing.daemon.admin.server import Json
 from crossing.daemon.clock import Clock
 from crossing.daemon.sites.live_site import Follower
 from crossing.daemon.telemetry.logs import start_logging
 from crossing.errors import InputError, quoted
+from crossing.modbus.addresses import Address
 from crossing.modbus.commands import tracksides_help
 from crossing.modbus.pace import at_rest
-from crossing.modbus.server import Tables, start_server
-from crossing.modbus.terminals import Terminals
-from crossing.modbus.trackside_record import Outlets, TracksideRecord
 from crossing.scenario.help import help_for
 from crossing.scenario.language import parse_command
 from crossing.site import Site
 from crossing.site.devices import devices
-from crossing.site.points import wiring
+from crossing.site.points import Point, wiring
 from crossing.sockets import usual_sockets
+from crossing.trackside.ports import Port, open_ports
+from crossing.trackside.record import Outlets, TracksideRecord
+from crossing.trackside.terminals import Terminals, Written
 
 log = structlog.get_logger()
 SOCKET_NAME = "trackside.sock"
 
 
 class Trackside:
-    """The driver's host, and the admin socket's service."""
+    """The driver's host, the Modbus server's equipment, and the admin socket's service."""
 
     def __init__(self, site: Site, speed: float) -> None:
         self._site, self._clock = site, Clock(speed)
@@ -63,6 +65,13 @@ class Trackside:
 
     def arrived(self, message: Message, stamp_s: float) -> None:
         """Nothing here is stamped."""
+
+    def is_live(self, point: Point) -> bool:
+        return self.terminals.is_live(point)
+
+    async def write(self, coils: Mapping[Point, bool]) -> None:
+        self.driver.post(INTERLOCKING, Written(coils))
+        await at_rest(self.driver)
 
     def stop(self) -> None:
         self.show(self._clock.now_s(), Show("daemon", "stopped", {"speed": self._clock.speed}))
@@ -105,15 +114,17 @@ class Trackside:
         return line
 
 
-def run(site: Site, listen: str, socket_path: str | None, record: Path | None, speed: float) -> None:
-    """Serve until SIGINT or SIGTERM. Raises InputError if it cannot start."""
+def run(
+    site: Site, places: dict[str, Address], socket_path: str | None, record: Path | None, speed: float
+) -> None:
+    """Serve each module at its place until SIGINT or SIGTERM. Raises InputError if it cannot start."""
     with redirect_stdout(sys.stderr):
         logs = start_logging()
     with ExitStack() as stack:
         stack.callback(logs.drain, 0.5)
-        modbus = stack.enter_context(tcp_listener(listen))
+        ports = open_ports(stack, site, places)
         commands = stack.enter_context(admin_listener(socket_path or _usual_socket()))
-        trio.run(_serve, site, speed, modbus, commands, Outlets(stack, record, speed))
+        trio.run(_serve, site, speed, ports, commands, Outlets(stack, record, speed))
 
 
 def _usual_socket() -> str:
@@ -122,9 +133,7 @@ def _usual_socket() -> str:
     return str(Path(places[0]).parent / SOCKET_NAME)
 
 
-async def _serve(
-    site: Site, speed: float, modbus: socket.socket, commands: socket.socket, to: Outlets
-) -> None:
+async def _serve(site: Site, speed: float, ports: list[Port], commands: socket.socket, to: Outlets) -> None:
     trackside = Trackside(site, speed)
     with trio.open_signal_receiver(signal.SIGINT, signal.SIGTERM, signal.SIGHUP) as signals:
         async with trio.open_nursery() as nursery:
@@ -133,17 +142,18 @@ async def _serve(
             with trackside.record.following(to.add, "started"):
                 nursery.start_soon(to.keep_flushed)
                 nursery.start_soon(admin.serve, commands, trackside)
-                start_server(modbus, Tables(site, trackside.terminals, trackside.driver))
-                _announce(site, modbus, commands)
+                for port in ports:
+                    nursery.start_soon(port.serve, trackside)
+                _announce(site, ports, commands)
                 await anext(signals)
                 trackside.stop()
             await trio.sleep(0.02)  # for the watchers to be sent the record's last line
             nursery.cancel_scope.cancel()
 
 
-def _announce(site: Site, modbus: socket.socket, commands: socket.socket) -> None:
-    host, port = modbus.getsockname()[:2]
-    if not ipaddress.ip_address(host).is_loopback:
+def _announce(site: Site, ports: list[Port], commands: socket.socket) -> None:
+    if any(port.address.host and not ipaddress.ip_address(port.address.host).is_loopback for port in ports):
         log.warning("Modbus has no authentication: anyone who can reach this port can work the equipment")
-    url = f"modbus://[{host}]:{port}" if ":" in host else f"modbus://{host}:{port}"
-    log.info("ready", site=site.name, url=url, unit=site.modbus.unit, socket=commands.getsockname())
+    urls = {module.name: str(port.address) for port in ports for module in port.modules}
+    url, unit = str(ports[0].address), ports[0].modules[0].given.unit
+    log.info("ready", site=site.name, url=url, unit=unit, modules=urls, socket=commands.getsockname())

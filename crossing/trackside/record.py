@@ -14,12 +14,12 @@ from crossing.daemon.clock import Clock
 from crossing.daemon.sites.live_site import Follower
 from crossing.daemon.telemetry.logs import LogWriter
 from crossing.errors import InputError
-from crossing.modbus.terminals import BEAT, LOST
 from crossing.record.event import FORMAT, Event, to_json
 from crossing.record.recorder import Recorder
 from crossing.record.timeline import Timeline
 from crossing.site import Site
 from crossing.terminal import painter
+from crossing.trackside.terminals import BEAT, LOST
 
 log = structlog.get_logger()
 

@@ -1,0 +1,1 @@
+"""`crossing trackside`: simulated equipment behind a Modbus server, with its own socket and record."""

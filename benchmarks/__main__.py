@@ -7,11 +7,12 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.footprint import fleet, idle
+from benchmarks.logs import sorting
 from benchmarks.reaction import reaction
 from benchmarks.simulator import against_sumo, growth
 from benchmarks.study import study
 
-BENCHMARKS = {run.__name__: run for run in (against_sumo, growth, study, reaction, idle, fleet)}
+BENCHMARKS = {run.__name__: run for run in (against_sumo, growth, sorting, study, reaction, idle, fleet)}
 
 if __name__ == "__main__":
     if not BENCHMARKS.keys() >= set(sys.argv[1:]):

@@ -2,6 +2,8 @@
 
 import json
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -61,17 +63,30 @@ def gaps(record):
 
 
 @pytest.mark.parametrize(
-    ("name", "clauses", "warning_s", "note"),
+    ("name", "clauses", "dangers", "warning_s", "note"),
     [
-        ("by-tag", ["9(d)"], 18, "not in time order"),
-        ("wide", ["9(d)"], 18, "a column for each tag"),
-        ("newest-first", [], 30, "newest first"),
+        ("by-tag", ["9(d)"], ["short-warning"], 18, "not in time order"),
+        ("wide", ["9(d)"], ["short-warning"], 18, "a column for each tag"),
+        ("sections-short-warning", ["9(d)"], ["short-warning"], 18, ""),
+        ("sections-early-rise", ["9(e)"], ["open-road"], 30, ""),
+        ("newest-first", [], [], 30, "newest first"),
+        ("historian", [], [], 30, "Unix time in milliseconds"),
     ],
 )
-def test_the_samples_get_their_verdicts(name, clauses, warning_s, note):
-    verdict = audit(SITE, record := Record(SITE, [SAMPLES / f"{name}.csv"]))
-    assert ([x.clause for x in verdict.breaches], verdict.warning_s.worst) == (clauses, warning_s)
-    assert note in record.notes[0]
+def test_the_samples_get_their_verdicts(name, clauses, dangers, warning_s, note):
+    mapping = SAMPLES / "historian.toml" if name == "historian" else None
+    verdict = audit(SITE, record := Record(SITE, [SAMPLES / f"{name}.csv"], mapping)).as_json()
+    assert [breach["clause"] for breach in verdict["breaches"]] == clauses
+    assert [danger["kind"] for danger in verdict["dangers"]] == dangers
+    assert verdict["warning_s"]["shortest"] == warning_s
+    assert note in "".join(record.notes[:1])
+
+
+def test_a_whole_track_cannot_show_the_warning_time():
+    command = [sys.executable, "-m", "crossing", "audit", "lissue", SAMPLES / "whole-track.csv"]
+    plain, strict = (subprocess.run(command + x, capture_output=True, text=True) for x in ([], ["--strict"]))
+    assert (plain.returncode, strict.returncode) == (0, 1)
+    assert "the warning time cannot be judged" in plain.stdout.splitlines()[0]
 
 
 def test_sections_are_folded_into_their_track():

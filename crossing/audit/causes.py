@@ -55,6 +55,11 @@ def hindered(barrier: str) -> Causes:
     return (*faults(barrier, *HALTING, "silent"), f"{barrier} lifted by hand")
 
 
+def undetected(track: str) -> Causes:
+    """Why one track may not have shown its train."""
+    return faults(track, "lost", "silent")
+
+
 def unlit(light: str) -> Causes:
     """Why one light may not be showing its reds."""
     return (*faults(light, "both-reds-failed", "silent"), *POWER)
@@ -77,10 +82,7 @@ class SiteCauses:
         self.lower = (*self.buttons, *each("press plunger-{}"))
         self.lost = ("alarm-train-lost", *each("train-{} lost"), DISORDER)
         self.overrun = ("alarm-overrun", *each("train-{} overrun"))
-        self.fast = each("train-{} above line speed")
-        self.unseen = every("track", "lost", "silent")
-        self.unnoticed = each("track-{} only just silent")
-        self.track = (*self.unseen, *every("track", "stuck-occupied"))
+        self.track = every("track", "lost", "silent", "stuck-occupied")
         self.proceed = each("signal-{} proceed")
         coming = each("train-{} coming")
         self.hands = tuple(f"{barrier} lifted by hand" for barrier in of("barrier"))

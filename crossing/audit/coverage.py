@@ -5,7 +5,6 @@ from crossing.audit.rule import Rule
 from crossing.audit.scene import Scene
 from crossing.audit.summary import counted, listed
 from crossing.site import Site
-from crossing.site.devices import devices
 
 _WORDS = {"command": "button or route", "sections": "island section"}
 
@@ -20,7 +19,7 @@ class Coverage:
     def note(self, s: Scene) -> None:
         """Called at each instant at which a train has moved."""
         for line in s.lines:
-            if line.arrivals and s.of["light"] and s.warned_s() is None:
+            if line.arrivals and s.road.lamps and s.warned_s() is None:
                 self._untimed += len(line.arrivals)
             if line.passed and not line.has_trains:
                 self._unplaced += sum(train.arrived_at is None for train in line.passed)
@@ -47,9 +46,8 @@ class Coverage:
         if len(unrecorded) == len(self._site.approaches):
             return ["it has no train or track lines"]
         unplaced = self._unplaced + sum(len(x.trains) for x in s.lines if not x.shows_arrivals)
-        of = devices(self._site).of
-        missing = [name for name in of("barrier") if name not in seen]
-        missing = ["any light"] * bool(of("light") and "light" not in seen) + missing
+        missing = ["any light"] * bool(s.road.lamps and seen.isdisjoint(s.road.lamps))
+        missing += [name for name in s.road.closers if name not in seen]
         reasons = {
             f"it has no line for {listed(missing)}": missing,
             f"it does not show when {counted(unplaced, 'train')} reached the road, so the warning time "

@@ -54,7 +54,7 @@ class Lookout:
         if warned_s is None or (warned_s and (not limit or warned_s >= (limit.min or 0) - s.slack_s)):
             return
         text = f"{train.name} reached the road " + (
-            f"{warned_s:.1f} s after the first light, where the Order allows {limit} s"
+            f"{warned_s:.1f} s after the first light, where the Order requires {limit} s"
             if warned_s
             else "with no light showing"
         )
@@ -81,9 +81,9 @@ class Lookout:
         known = [x for x in line.trains if (x.coming or x.lost(s)) and (real or not x.phantom)]
         for train in [x for x in known if _unstoppable(s, x)] or [x for x in real if _unstoppable(s, x)]:
             causes = (*s.causes.hands, "mode local", *c.POWER, "reset", *c.RESTART)
-            causes += s.causes.lights if s.state[s.road.opening[0]] in ("dark", "green") else ()
+            causes += s.causes.lights + s.causes.overrun if s.road.opening[0] in s.road.lamps else ()
             causes += tuple(x for barrier in s.road.opening for x in c.hindered(barrier))
-            causes += s.causes.track if not train.by_sections else s.causes.unnoticed
+            causes += train.way.unnoticed if train.by_sections else train.way.hidden_by
             text = f"the road began to open with {train.name} still to come: {positions(s, s.road.opening)}"
             since = min(train.appeared, s.now - PROMPTLY_S)
             self._found(line, train, "opened-early", text, self._cause(causes, since), s.now)

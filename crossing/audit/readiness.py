@@ -17,7 +17,7 @@ def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Cause
     causes = tuple(f"{device} lifted by hand" for device in unclosed)
     if s.signalled:
         held = any(x.by_sections and x.zone in (INSIDE, ROAD) and x.appeared < s.now for x in line.trains)
-        unseen = s.causes.unnoticed if held and not s.last(c.DISORDER) >= train.appeared else _blind(line)
+        unseen = train.way.unnoticed if held and s.last(c.DISORDER) < train.appeared else train.way.hidden_by
         return (*causes, f"train-{train.way.name} overrun", f"train-{train.way.name} the wrong way", *unseen)
     causes += (*_unable(s, train), *_unaware(s, line, train, s.road.closes_in_s), *s.causes.kept_up)
     return causes + tuple(cause for device in unclosed for cause in s.causes.keeping_open(device))
@@ -40,13 +40,15 @@ def _unaware(s: Scene, line: Line, train: Train, needs_s: float) -> c.Causes:
             and (known.zone is ROAD or known.sought_at is not None)
         ):
             return ()
-    name = train.way.name
-    causes = (f"train-{name} above line speed", f"train-{name} the wrong way", *_blind(line))
+    way = train.way
+    causes = (*way.too_fast, f"train-{way.name} the wrong way", *_blind_at_strike_in(s, train))
     dropped_in = train.by_sections and s.last(c.DISORDER) >= train.appeared
     return causes + ("shunt",) * dropped_in
 
 
-def _blind(line: Line) -> c.Causes:
-    # On a line worked both ways, a section that sticks under a train that is leaving hides the next.
-    kinds = ("lost", "silent", "stuck-occupied")
-    return tuple(cause for way in line.ways for cause in c.faults(way.track, *kinds))
+def _blind_at_strike_in(s: Scene, train: Train) -> c.Causes:
+    """A dead section further on cannot have delayed the warning."""
+    way = train.way
+    dead_in_time = s.last(f"{way.track} dead at strike-in") >= train.appeared - s.slack_s
+    harmless = () if dead_in_time or train.wrong_way else c.faults(way.track, "lost")
+    return tuple(cause for cause in way.hidden_by if cause not in harmless)

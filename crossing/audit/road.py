@@ -4,6 +4,9 @@ from crossing.audit.causes import stages
 from crossing.audit.states import NEVER, States
 
 _LAMP_CHANGE_S = 0.5
+# The kinds of device that warn the road, and those that close it with the state in which they do.
+LAMPS = ("light", "miniature")
+CLOSERS = {"barrier": "lowered", "gate": "closed"}
 
 
 class Road:
@@ -11,6 +14,8 @@ class Road:
 
     def __init__(self, states: States) -> None:
         self._s = states
+        self.lamps = [lamp for kind in LAMPS for lamp in states.of[kind]]
+        self.closers = {name: shut for kind, shut in CLOSERS.items() for name in states.of[kind]}
         self.aspect = "dark"
         self.lit_at = self.amber_at = self.red_at = NEVER
         self.closed_at = NEVER
@@ -41,8 +46,12 @@ class Road:
         self.starting_up, self.opening = [], []
         if "light" in s.touched or "fault" in s.touched:
             self._follow_lights()
+        if not s.touched.isdisjoint(LAMPS):
+            self._follow_lamps()
         if "barrier" in s.touched:
             self._follow_barriers()
+        if "gate" in s.touched:
+            self.opening += [x for x in s.became("gate", "moving", "open") if s.before(x) == "closed"]
         is_open = self.aspect == "dark" and self.left_raised_at is None
         # The road may open and close again within one instant.
         anew = self.amber_at == s.now and self.left_raised_at is None
@@ -73,12 +82,11 @@ class Road:
             if self.aspect == "dark" and not any(s.lately(f"{light} amber", 0.5) for light in heard):
                 self.lit_at = began
         self.aspect = aspect
-        self._follow_lamps()
 
     def _follow_lamps(self) -> None:
         s = self._s
-        lit = s.those("light", "amber", "red")
-        changed = [light for light in s.of["light"] if light in s.changed]
+        lit = [lamp for lamp in self.lamps if s.state.get(lamp) in ("amber", "red")]
+        changed = [lamp for lamp in self.lamps if lamp in s.changed]
         relit = all(x in changed and s.state[x] == "amber" for x in lit)
         if lit and (self._first_light_at is None or (relit and not s.faults)):
             self._first_light_at = s.now if changed else NEVER
@@ -95,17 +103,17 @@ class Road:
 
     def warned_s(self) -> float | None:
         s = self._s
-        if "light" not in s.seen or self._first_light_at == NEVER or s.doubted.issuperset(s.of["light"]):
+        if s.seen.isdisjoint(LAMPS) or self._first_light_at == NEVER or s.doubted.issuperset(self.lamps):
             return None
         dark = NEVER < self._amber_out_at < s.now - _LAMP_CHANGE_S
         return 0.0 if self._first_light_at is None or dark else s.now - self._first_light_at
 
     def unclosed(self) -> list[str]:
-        """Whatever the record shows to be leaving the road open."""
-        s = self._s
-        return [
-            x for x in s.those("barrier", "raised", "rising", "lowering", "stopped") if x not in s.doubted
-        ]
+        """Whatever the record shows to be leaving the road open. Where nothing bars it, a red closes it."""
+        s, shut = self._s, self.closers or dict.fromkeys(self.lamps, "red")
+        shown = [x for x in shut if x in s.state and x not in s.doubted]
+        unclosed = [x for x in shown if s.state[x] != shut[x]]
+        return unclosed if self.closers or unclosed == shown else []
 
     def _follow_barriers(self) -> None:
         s = self._s

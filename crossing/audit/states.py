@@ -5,6 +5,7 @@ a fault (`fault barrier-yn stuck`), an accepted command (`press stop`) or someth
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 
 from attrs import define
@@ -42,7 +43,7 @@ class States:
         self.site, self.evidence = site, evidence
         self.polled = False  # its states are those of real contacts, read from time to time
         self.devices = devices(site)
-        self.of = {kind: self.devices.of(kind) for kind in STATES}
+        self.of = defaultdict(tuple, {kind: self.devices.of(kind) for kind in STATES})
         self.now = t
         self.snapshot_ends = t + slack_s
         self.slack_s = slack_s
@@ -153,6 +154,8 @@ class States:
             else:
                 sections.discard(section)
             self._set_fault(target, kind, stands=bool(sections))
+            if kind == "lost":
+                self.keep(f"{target} dead at strike-in", not sections.isdisjoint(("", "approach")))
 
     def _set_fault(self, target: str, kind: str, *, stands: bool) -> None:
         self.touched.add("fault")

@@ -8,8 +8,9 @@ from attrs import evolve
 from typer.testing import CliRunner
 
 from crossing.assurance.fuzz import campaign, shrink, watchdog
-from crossing.assurance.fuzz.summary import save
+from crossing.assurance.fuzz.summary import replay_command, save
 from crossing.assurance.fuzz.trial import Failure, Trial
+from crossing.audit import Auditor
 from crossing.cli.app import build
 from crossing.interlocking import core, road
 from crossing.interlocking.state import Lock, Phase
@@ -74,6 +75,19 @@ def test_a_lock_that_ends_early_is_a_breach(monkeypatch):
     sound = core.next_lock
     monkeypatch.setattr(core, "next_lock", lambda *a: Lock.FREE if sound(*a) is Lock.TIMING else sound(*a))
     assert "approach-locking" in broken_rules("chapel-lane", caught("chapel-lane", "breach", most_lines=10))
+
+
+def test_a_danger_fails_only_if_the_record_shows_no_cause(monkeypatch):
+    def unseen_train():
+        lines = ("fault add track-up lost", "train up", "wait 90", "fault clear all")
+        return Trial(load_site("lissue"), 0).run(lambda trial: trial.do(*lines))
+
+    assert (unseen_train().failure, unseen_train().counts["dangers"]) == (None, 2)
+    feed = Auditor.feed
+    monkeypatch.setattr(Auditor, "feed", lambda self, x: [] if x["device"] == "fault" else feed(self, x))
+    trial = unseen_train()
+    assert trial.failure.kind == "danger"
+    assert replay_command(shrink.shrink(trial, trial.failure, 4), "lissue", "x.scn").endswith("- --strict")
 
 
 def test_the_guard_acting_is_a_failure(monkeypatch):

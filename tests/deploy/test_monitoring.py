@@ -107,7 +107,7 @@ def test_every_promised_series_is_there_from_the_start(first_scrape, site):
     assert {"25.0", "50.0", "75.0"} <= edges
 
 
-def test_a_danger_reaches_the_metrics_and_the_status():
+def test_a_danger_reaches_the_metrics_the_status_and_the_log():
     with Daemon("lissue", speed=20) as daemon:
         assert daemon.metric("crossing_dangers_total", kind="open-road") == 0
         daemon.do("fault add track-up lost")
@@ -115,6 +115,7 @@ def test_a_danger_reaches_the_metrics_and_the_status():
         eventually(lambda: daemon.metric("crossing_dangers_total", kind="open-road") == 1, "the danger")
         status = json.loads(daemon.get("status.json"))["sites"]["lissue"]
         assert status["danger_count"] == 2
+        eventually(lambda: daemon.logged("danger"), "the log's line")
         assert {(x["kind"], x["cause"]) for x in status["dangers"]} == {
             ("open-road", "fault track-up lost"),
             ("short-warning", "fault track-up lost"),

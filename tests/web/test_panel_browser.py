@@ -249,3 +249,17 @@ def test_remote_io_shows_contacts_and_never_looks_live_once_they_are_lost(page):
         expect(page.locator("#link")).to_contain_text("the link to the equipment is down")
         expect(page.locator(".picture")).to_have_css("filter", "grayscale(1)")
         shows(page, "barrier-yn", "unknown")
+
+
+def test_a_danger_is_shown_with_its_cause(page):
+    with Daemon("lissue", "yapton", "--workers", 1, speed=20) as daemon:
+        visit(page, daemon, "lissue")
+        expect(page.locator("#danger-card")).to_be_hidden()
+        daemon.do("@lissue fault add track-up lost")
+        daemon.do("@lissue train up stand-on-road=60")
+        expect(page.locator("#badges")).to_contain_text("2 dangers")
+        expect(page.locator("#dangers li").first).to_contain_text(
+            re.compile("open-road .*fault track-up lost")
+        )
+        page.get_by_role("link", name="All crossings").click()
+        expect(page.get_by_role("link", name="Lissue")).to_contain_text("2 dangers")

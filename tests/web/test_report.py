@@ -68,6 +68,15 @@ def test_the_page_opens_with_a_danger_its_chart_of_sections_and_its_row(tmp_path
     assert "track-down-island" not in page
 
 
+def test_a_train_with_no_closure_has_a_chart_of_its_own():
+    lissue = load_site("lissue")
+    lines = api.play(lissue, "fault add track-up lost\ntrain up\nwait 200\ntrain down\nwait 100")
+    unwarned, later = Survey(lissue, lines).excerpts()
+    assert (unwarned.title, len(unwarned.findings)) == ("A danger with the road open", 2)
+    assert unwarned.end < 200
+    assert later.findings == []
+
+
 def test_minutes_closed_add_up_to_the_closures(record):
     survey = Survey(SITE, record)
     closed_s = sum(seconds * count for seconds, count in survey.verdict.closure_s.counts.items())

@@ -96,14 +96,16 @@ class Line:
             self._by_sections = None
             return
         # Relays that a log gives one by one at its start have not changed, though their track seems to.
-        by_relay = s.now <= s.snapshot_ends and any("known" in event for event in lines)
-        afresh = by_relay or (self._by_sections is None and s.changed.keys().isdisjoint(self._tracks))
+        by_relay = any("known" in event for event in lines)
+        afresh = by_relay and s.now <= s.snapshot_ends
+        afresh = afresh or (self._by_sections is None and s.changed.keys().isdisjoint(self._tracks))
         if self._by_sections is None:
             self._by_sections, lines = SectionFollower(s, self.layout, self._detected), shown
         afresh = afresh or any(track in s.recovered for track in self._tracks)
+        before = list(self._places.values())
         pictures = [self._picture(event) for event in lines]
-        if len(self.ways) > 1:
-            pictures = [frozenset().union(*pictures), pictures[-1]]
+        if pictures[1:] and (by_relay or self.ways[1:]):  # each line has only part of the picture
+            pictures = [frozenset().union(*before * (not afresh), *pictures), pictures[-1]]
         self._by_sections.follow(pictures, frozenset().union(*self._known.values()), afresh=afresh)
 
     def _picture(self, event: Event) -> frozenset[int]:

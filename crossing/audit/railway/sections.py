@@ -176,14 +176,25 @@ class SectionFollower:
         )
 
     def _clear_all(self, places: set[int]) -> None:
-        """A train that vanishes from several sections at once may be found in any of them."""
-        rears: dict[Train, int] = {}
         for place in sorted(places, key=lambda place: place * self._holder[place].step):
+            if place not in self._holder:
+                continue
             train = self._holder[place]
-            rear = rears.setdefault(train, place)
-            self._clear(place)
-            if train.lost_at is not None and train.sought_at == place:
-                train.sought_at = rear
+            held = [at for at, holder in self._holder.items() if holder is train]
+            if held[1:] and places.issuperset(held) and self._has_nowhere_to_go(train, held):
+                for at in held:
+                    self._vacated[at] = (self._holder.pop(at), self._s.now)
+                self._vanish(train, place, into_sight=True)
+            else:
+                self._clear(place)
+
+    def _has_nowhere_to_go(self, train: Train, held: list[int]) -> bool:
+        """Whether it is lost if all its sections clear at once, as they do when its track fails."""
+        if not train.step or train.zone is LEAVING:
+            return False
+        ahead = max(held, key=lambda place: place * train.step) + train.step
+        shown = ahead in self._known or (ahead - self._island) * train.step > 1
+        return shown and ahead not in self._holder
 
     def _clear(self, place: int) -> None:
         train = self._holder.pop(place)

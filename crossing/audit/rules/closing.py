@@ -69,7 +69,7 @@ def train_starts_closing(s: Scene) -> Findings:
         if s.road.aspect != "dark" or _last_lit(s) > called + 1:
             yield from [KEPT] * (called <= s.road.lit_at <= called + PROMPTLY_S + s.slack_s)
             continue
-        unseen = s.causes.track + s.causes.lost if train.unsure or not train.by_sections else ()
+        unseen = train.way.hidden_by + s.causes.lost if train.unsure or not train.by_sections else ()
         excuses = (*c.NOT_AUTO, *c.POWER, *c.RAISE, *unseen, *s.causes.camera, *_all_lights_faulty(s, called))
         text = f"{train.name} must start the closure as it approaches; the lights stayed dark"
         gone = train.passed_at == s.now
@@ -125,7 +125,6 @@ def _reds_at_once(s: Scene, light: str) -> c.Causes:
         *s.causes.overrun,
         *c.POWER,
         *c.RESTART,
-        *s.causes.lost,
         *s.causes.silent_barrier,
         *s.causes.hands,
     )

@@ -177,16 +177,13 @@ def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes
     applies=lambda x: x.rules.overrun,
 )
 def alarm_overrun(s: Scene) -> Findings:
-    began = [
-        x.overran_at
-        for x in s.trains
-        if x.overran_at is not None and x.lost_at is None and s.last(f"authorise {x.way.name}") < x.appeared
-    ]
-    due = bool(began)
-    hidden = (*s.causes.unseen, *s.causes.signals, *c.POWER)
-    for found in _product_alarm(s, "alarm-overrun", "a train has passed a signal at danger", due, hidden):
+    overran = [x for x in s.trains if x.overran_at is not None and x.lost_at is None]
+    due = [x for x in overran if s.last(f"authorise {x.way.name}") < x.appeared]
+    hidden = tuple(cause for x in due for cause in (*x.way.hidden_by, *c.faults(x.way.signal, "silent")))
+    when = "a train has passed a signal at danger"
+    for found in _product_alarm(s, "alarm-overrun", when, bool(due), hidden + c.POWER):
         if found and due:
-            found.since = min(began)
+            found.since = min(x.overran_at or 0 for x in due)
         yield found
 
 
@@ -194,7 +191,7 @@ def alarm_overrun(s: Scene) -> Findings:
 def alarm_train_lost(s: Scene) -> Findings:
     lost = [x for x in s.trains if x.lost_at is not None and x.given_up_at is None]
     due = any(x.lost_alone and not x.unsure for x in lost)
-    silent = tuple(f"fault {way.track} silent" for way in s.ways)
+    silent = tuple(f"fault {x.way.track} silent" for x in lost)
     return _product_alarm(s, "alarm-train-lost", "a train has vanished", due, silent)
 
 

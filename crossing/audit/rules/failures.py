@@ -19,7 +19,7 @@ def _overruns(s: Scene) -> list[tuple[float, c.Causes]]:
         (
             train.overran_at,
             (
-                *s.causes.unseen * (train.unsure or not train.by_sections),
+                *train.way.hidden_by * (train.unsure or not train.by_sections),
                 *c.faults(train.way.signal, "silent"),
             ),
         )

@@ -55,8 +55,8 @@ def approach_locking(s: Scene) -> Findings:
 def _hidden(s: Scene, train: Train) -> c.Causes:
     """A failed track explains nothing of a train that the crossing had detected: it must hold a lost one."""
     if train.by_sections or (train.detected and train.strikes_in is not None and _seen_in(s, train)):
-        return s.causes.unnoticed
-    return s.causes.track
+        return train.way.unnoticed
+    return train.way.hidden_by
 
 
 def _seen_in(s: Scene, train: Train) -> bool:
@@ -107,7 +107,7 @@ def train_holds_barriers(s: Scene) -> Findings:
     holding = [x for x in s.trains if _holds(s, x, barrier) and not x.given_up(s)]
     for train in holding or [x for x in s.sighted if _holds(s, x, barrier)]:
         text = f"{asks}; {barrier} rose while {train.name} was {train.zone.value}"
-        yield wrong(text, _hidden(s, train) + s.causes.hands * (train.zone is APPROACH), train.appeared)
+        yield wrong(text, _hidden(s, train), train.appeared)
         return
     if s.last_passed and s.last_passed.zone is not SOMEWHERE and s.last_passed.passed_at > s.road.closed_at:
         yield KEPT
@@ -150,7 +150,7 @@ def road_open_time(s: Scene) -> Findings:
     if not s.automatic or s.last("local raise") > road.rise_at - PROMPTLY_S:
         return
     for train in s.trains if road.rise_at != NEVER else ():
-        if train.zone not in (OUTER, APPROACH) or train.wrong_way:
+        if train.zone not in (OUTER, APPROACH) or train.wrong_way or train.lost_at is not None:
             continue
         if road.rise_at == s.now and train.strikes_in is not None and s.settled(train.appeared):
             open_s = max(0.0, train.strikes_in - s.now)
@@ -167,8 +167,9 @@ def road_open_time(s: Scene) -> Findings:
             continue
         text, since = f"{asks}; {train.name} left {open_s:.1f} s", min(road.closed_at, road.rise_at)
         excuses = (
-            *s.causes.track,
-            *s.causes.fast,
+            *train.way.hidden_by,
+            *c.faults(train.way.track, "stuck-occupied"),
+            *train.way.too_fast,
             *s.causes.stuck,
             *s.causes.silent_barrier,
             *s.causes.hands,

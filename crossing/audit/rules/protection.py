@@ -209,5 +209,5 @@ def _warning_by_track(s: Scene, train: Train, asks: str, least_s: float) -> Find
     most_s = train.passed_at - lit_at
     if NEVER < lit_at < min(train.passed_at, train.appeared + PROMPTLY_S) and most_s < least_s - s.slack_s:
         text = f"{asks}; {train.name} had come and gone after {most_s:.2f} s"
-        excuses = (*s.causes.fast, *s.causes.lost, *s.causes.track, *c.POWER, *c.RESTART, "mode local")
+        excuses = (*train.way.too_fast, *s.causes.lost, *s.causes.track, *c.POWER, *c.RESTART, "mode local")
         yield overdue(text, train.passed_at, 0.5, excuses, lit_at)

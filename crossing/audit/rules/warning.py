@@ -154,7 +154,13 @@ def second_train_warble(s: Scene) -> Findings:
                 text = (
                     "the warble must quicken when one train reaches the road with another coming; it did not"
                 )
-                excuses = (*s.causes.track, *c.POWER, *s.causes.sounders, "mode local")
+                excuses = (
+                    *first.way.hidden_by,
+                    *second.way.hidden_by,
+                    *c.POWER,
+                    *s.causes.sounders,
+                    "mode local",
+                )
                 yield overdue(text, start, PROMPTLY_S, excuses, min(first.appeared, second.appeared))
             else:
                 yield KEPT

@@ -14,7 +14,7 @@ MOST_DRAWN = 25  # charts with a danger, and as many again with a breach alone
 MOST_FLAGS = 12
 Found = Breach | Danger
 MARGIN_S = 2.0
-NEARBY_S = 20.0
+NEARBY_S = 45.0
 
 
 @define(eq=False)
@@ -91,13 +91,7 @@ def _excerpt(episode: Episode, title: str) -> Excerpt:
         ends = [episode.ended]
     if episode.findings:
         what = "a danger" if any(isinstance(x, Danger) for x in episode.findings) else "a breach"
-        title = (
-            f"{title}, with {what}"
-            if title
-            else what
-            if episode.closed_at is None
-            else f"a closure with {what}"
-        )
+        title = f"{what} with the road open" if episode.closed_at is None else f"a closure with {what}"
     start = max(episode.began, min(starts, default=episode.began))
     end = min(episode.ended, max(ends, default=episode.ended))
     if episode.changes and episode.changes[-1]["t"] == end:

@@ -12,7 +12,7 @@ from crossing.record.closures import CLOCK_STEP_S, starts_afresh
 from crossing.record.event import Event
 from crossing.site import Site
 from crossing.site.devices import devices
-from crossing.web.report.episodes import MARGIN_S, Episode, Episodes, Excerpt, Found
+from crossing.web.report.episodes import MARGIN_S, NEARBY_S, Episode, Episodes, Excerpt, Found
 from crossing.web.report.series import Series
 from crossing.web.report.timing import sections
 
@@ -78,6 +78,9 @@ class Survey:
             elif t > over_at or closures.closed:
                 episode.ended = min(t, over_at)
                 episode = self._next_episode(episode.ended)
+        elif episode.findings and episode.closed_at is None and t > episode.findings[-1].t + NEARBY_S:
+            episode.ended = episode.findings[-1].t + NEARBY_S  # it has nothing to do with the next closure
+            episode = self._next_episode(episode.ended)
         if afresh:
             self._states = {}
             episode = self._next_episode(t)

@@ -1,5 +1,6 @@
 """A timing chart: one row for each device, with the Order's windows shaded."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import pairwise
@@ -121,7 +122,7 @@ def _rows(site: Site, excerpt: Excerpt) -> dict[str, list[Span]]:
     for event in episode.changes:
         if event["t"] <= excerpt.end:
             starts.setdefault(event["device"], {})[max(event["t"], excerpt.start)] = event["state"]
-    named = " ".join(found.text for found in excerpt.findings)
+    named = {word for found in excerpt.findings for word in re.findall(r"\w+-[\w-]+", found.text)}
     rows = {}
     for device in sorted(kinds, key=lambda name: (*_ORDER, kinds[name]).index(kinds[name])):
         states = starts.get(device, {})

@@ -19,7 +19,7 @@ def sorting(folder):
     day = changes(site, api.play(site, f"{DAY}\ntraffic 0\nwait 30m"), (*KINDS, "track"))
     for order, reordered in ORDERS.items():
         costs = []
-        for days in (4, 40):
+        for days in (2, 20):
             rows = [(t + n * DAY_MS, *rest) for n in range(days) for t, *rest in day if t or not n]
             lines = (f"{FIRST_MS + t},{tag},{value}\n" for t, tag, value in reordered(rows))
             (log := folder / "log.csv").write_text("time,tag,value\n" + "".join(lines))

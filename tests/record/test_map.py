@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from crossing.audit import audit
 from crossing.errors import InputError
 from crossing.record.drafting.draft import draft
 from crossing.record.reader import Record
@@ -112,3 +113,28 @@ def test_an_audit_that_recognises_too_little_points_to_map(log):
     command = [sys.executable, "-m", "crossing", "audit", "lissue", "-"]
     ran = subprocess.run(command, input=log, capture_output=True, text=True)
     assert (ran.returncode, "crossing map" in ran.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("sample", ["sections-short-warning", "sections-early-rise"])
+@pytest.mark.parametrize(
+    "tags",
+    [
+        "DI0,DI1,DI2,DI3,DI4,DI5,DI6,DI7,DI8",
+        "HER,RER,AWR,UP_KR,DN_KR,AA_TPR,AB_TPR,AC_TPR,AD_TPR",
+        "Amber On,Red On,Audible,Barriers Up,Barriers Down,Up Approach,Up Inner,Island,Up Exit",
+    ],
+)
+def test_a_draft_made_from_one_bad_closure_does_not_hide_it(drafted, sample, tags):
+    picked_up = [("lights", "amber"), ("lights", "red"), ("sounders", "sounding")]
+    picked_up += [("barriers", "raised"), ("barriers", "lowered")]
+    picked_up += [(f"track-up-{section}", "clear") for section in ("approach", "inner", "island", "exit")]
+    log = SAMPLES / f"{sample}.csv"
+    text = "When,Channel,Reading\n" + "".join(
+        f"{t},{tag},{int(state == up)}\n"
+        for t, device, state in (row.split(",") for row in log.read_text().splitlines())
+        for tag, (of, up) in zip(tags.split(","), picked_up, strict=True)
+        if of == device
+    )
+    found, expected = (audit(LISSUE, x) for x in (drafted(LISSUE, text)[1], Record(LISSUE, [log])))
+    assert [(x.t, x.clause) for x in found.breaches] == [(x.t, x.clause) for x in expected.breaches] != []
+    assert [x.kind for x in found.dangers] == [x.kind for x in expected.dangers]

@@ -89,7 +89,10 @@ def roles_by_behaviour(timings: dict[Trace, Timing], closures: list[Closure]) ->
             _together(x.off_s, 0) or any(_together(x.lasts_s, s) for s in quiet_s)
         ):
             roles[trace] = SOUNDER
-    return roles
+    # The track that starts a closure may move as a sounder does, but its relay is up at rest.
+    lamps = {trace.rest for trace in roles if roles[trace] == AMBER}
+    alike = any(trace.rest in lamps for trace in roles if roles[trace] == SOUNDER)
+    return {x: role for x, role in roles.items() if role != SOUNDER or x.rest in lamps or not alike}
 
 
 def _barriers(always: dict[Trace, Timing], red_s: float) -> dict[Trace, Role]:

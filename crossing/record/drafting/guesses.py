@@ -119,6 +119,7 @@ class Guesser:
         for trace in [x for x, guess in found.items() if guess.kind == "track" and not guess.device] + spare:
             moved = self._timings[trace].closures if trace in self._timings else frozenset()
             lines[best_named(trace.name, approaches) or moved].append(trace)
+        self._join_strays(lines)
         free = [name for name in approaches if name not in lines]
         for key, line in sorted(lines.items(), key=lambda pair: -len(pair[1])):
             line = [x for x in line if x in found] or self._unnamed(line)
@@ -133,6 +134,21 @@ class Guesser:
                     not guess.grounds or section != section_by_name(trace.name)
                 )
                 guess.doubts += ["nothing tells which approach it is on"] * (not isinstance(key, str))
+
+    def _join_strays(self, lines: dict[str | frozenset[int], list[Trace]]) -> None:
+        """A section that names no approach belongs to the only one that lacks it, and moves when it does."""
+        for moved in [key for key in lines if key and not isinstance(key, str)]:
+            for trace in [x for x in lines[moved] if section_by_name(x.name)]:
+                homes = [
+                    line
+                    for key, line in lines.items()
+                    if isinstance(key, str)
+                    and any(x in self._timings and self._timings[x].closures == moved for x in line)
+                    and all(section_by_name(x.name) != section_by_name(trace.name) for x in line)
+                ]
+                if len(homes) == 1:
+                    lines[moved].remove(trace)
+                    homes[0].append(trace)
 
     def _unnamed(self, line: list[Trace]) -> list[Trace]:
         """Many things move in a closure, but only a track's sections move in a chain."""

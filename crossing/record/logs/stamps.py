@@ -131,7 +131,10 @@ class Stamps:
             )
 
     def _read(self, text: str, where: str) -> Stamp:
-        plain = text.lower() if len(text) < 80 and STAMP.fullmatch(text) else _usual_form(text)
+        usual = len(text) < 80 and (
+            STAMP.fullmatch(text) or (NUMBER.fullmatch(text) and not _COMPACT.match(text))
+        )
+        plain = text.lower() if usual else _usual_form(text)
         if NUMBER.fullmatch(plain):
             return self._number(plain), 0
         if not (parts := STAMP.fullmatch(plain)):
@@ -165,8 +168,8 @@ class Stamps:
         number = float(text.replace(",", "."))
         if not self.kind:
             self._first = self._least = self._most = number
-        self._check(text, number)
-        if (unit := unix_unit(number)) and self._unit in ("", unit, "seconds"):
+        self._check(text, number, unit := unix_unit(number))
+        if unit and self._unit in ("", unit, "seconds"):
             self._expect(f"Unix time in {unit}", Clock.DATED, text)
         else:
             self._expect(unit := self._unit or "seconds", Clock.SECONDS, text)
@@ -177,15 +180,15 @@ class Stamps:
             self._distinct.add(number)
         return round(number * _UNITS_US[unit])
 
-    def _check(self, text: str, number: float) -> None:
+    def _check(self, text: str, number: float, unix: str) -> None:
         in_days = _SERIAL_DAYS[0] < self._first < _SERIAL_DAYS[1] and abs(number - self._first) < 1
         if in_days and len(text.replace(",", ".").partition(".")[2]) > 6:
             raise ValueError(
                 f"{quoted(text)} may be a spreadsheet's count of days: save it as a date and time"
             )
-        if unix_unit(number) and "e" in text and text.index("e") < 11:
+        if unix and "e" in text and text.index("e") < 11:
             raise ValueError(f"{quoted(text)} has lost its last digits: a spreadsheet must show them all")
-        if abs(number) * _UNITS_US[self._unit or "seconds"] >= 1e17 and not unix_unit(number):
+        if abs(number) * _UNITS_US[self._unit or "seconds"] >= 1e17 and not unix:
             raise ValueError(f"{quoted(text)} is too large for seconds, and is no Unix time of this century")
         mark = "," if "," in text else "." if "." in text else self._mark
         self._mark = self._mark or mark

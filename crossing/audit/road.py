@@ -83,13 +83,19 @@ class Road:
                 self.lit_at = began
         self.aspect = aspect
 
+    def _missed_amber(self, changed: list[str]) -> bool:
+        """The first lamps that the record gives are reds, and their amber may have come before it began."""
+        s = self._s
+        soon = s.now <= s.snapshot_ends + s.site.settings.amber_s + _LAMP_CHANGE_S + s.slack_s
+        return soon and all(s.state[lamp] == "red" and not s.before(lamp) for lamp in changed)
+
     def _follow_lamps(self) -> None:
         s = self._s
         lit = [lamp for lamp in self.lamps if s.state.get(lamp) in ("amber", "red")]
         changed = [lamp for lamp in self.lamps if lamp in s.changed]
         relit = all(x in changed and s.state[x] == "amber" for x in lit)
         if lit and (self._first_light_at is None or (relit and not s.faults)):
-            self._first_light_at = s.now if changed else NEVER
+            self._first_light_at = s.now if changed and not self._missed_amber(changed) else NEVER
         elif lit and s.now > self._amber_out_at + _LAMP_CHANGE_S and self._amber_out_at != NEVER:
             self._first_light_at = s.now
         if lit:

@@ -5,9 +5,11 @@ import sys
 
 import pytest
 
+from crossing.audit import audit
 from crossing.errors import InputError
 from crossing.record.reader import Record
 from crossing.site import load_site, parse_site
+from tests.record.layouts import played
 
 YAPTON = load_site("yapton")
 
@@ -147,3 +149,17 @@ def test_the_command_reads_standard_input(record, status):
         assert ran.stderr == "<stdin>:1: the record is empty\n"
     else:
         assert [breach["clause"] for breach in json.loads(ran.stdout)["breaches"]] == ["30(a)"] * status
+
+
+@pytest.mark.parametrize("name", ["lissue", "cullybackey-north"])
+def test_nuls_anywhere_in_a_good_record_accuse_nobody(tmp_path, name):
+    site, record = played(name, "signaller on\nwait 1m\ntrain up\nwait 5m\ntrain down\nwait 5m")
+    rows = [json.dumps(event) + "\n" for event in record]
+    for at in (n for n, event in enumerate(record) if 0 < event["t"] < 300):
+        for lost in (1, 6):
+            (path := tmp_path / "torn.jsonl").write_text(
+                "".join([*rows[:at], "\0" * 512, *rows[at + lost :]])
+            )
+            verdict = audit(site, Record(site, [path]))
+            assert (verdict.breaches, verdict.dangers) == ([], []), f"{lost} from line {at + 1}"
+            assert verdict.warning_s.count >= 1

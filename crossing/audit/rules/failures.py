@@ -198,6 +198,8 @@ def rise_timeout(s: Scene) -> Findings:
     road, allow_s = s.road, _timeout_s(s.site) or 0
     if road.left_raised_at is None or road.rise_at < max(road.left_raised_at, s.last("descent")):
         return
+    if road.rise_at == NEVER:
+        return  # the record began in this closure, and has not seen a rise begin
     asks = f"barriers not raised in {allow_s:g} s must stop, with the reds and the failure indication on"
     excuses = (*s.causes.closing, *s.causes.hands, *s.causes.silent_barrier, *c.STOP)
     if s.latest(c.RAISE) > road.rise_at + s.slack_s:

@@ -1,13 +1,14 @@
 """Lost, refused, late and slow replies, and lost modules, with exact timings."""
 
 from itertools import pairwise
+from random import Random
 
 import pytest
 import trio
 
 from crossing.site import load_site
 from crossing.site.points import wiring
-from tests.modbus.bench import bench, site_with
+from tests.modbus.bench import MemoryWire, bench, site_with
 
 SCATTERED = "gaps = false"
 THREE_MODULES = """
@@ -239,3 +240,21 @@ async def test_a_train_crosses_by_any_functions_and_no_request_spans_a_gap(autoj
         assert {request.function for request in it.requests} - {3} == {read, write} - {3}
         assert sum(it.health.errors.values()) == 0
         assert it.breaches() == []
+
+
+@pytest.mark.parametrize("rtu", [False, True], ids=["tcp", "rtu"])
+async def test_noise_on_the_wire_crashes_neither_end_and_the_link_mends(autojump_clock, monkeypatch, rtu):
+    def send_noisily(wire, frame):
+        noise, at = bytes(random.choices(range(48), k=random.randrange(12))), random.randrange(len(frame))
+        send(
+            wire,
+            random.choice((frame, frame, noise + frame, frame[:at] + noise, frame[:at] + noise + frame[at:])),
+        )
+
+    random, send = Random(1), MemoryWire.send
+    async with bench(load_site("eight-relays"), rtu) as it:
+        monkeypatch.setattr(MemoryWire, "send", send_noisily)
+        await trio.sleep(120)
+        monkeypatch.undo()
+        assert it.health.errors["bad-reply"] > 10
+        await it.until(lambda: all(module["up"] for module in it.health.modules.values()), within_s=40)

@@ -222,14 +222,13 @@ def test_losing_a_process_puts_the_signal_back_and_keeps_the_road_closed(lost, t
         assert it.far.states("light-") == {"red"}
 
 
-@pytest.mark.parametrize("fault", ["timeout", "exception"])
-def test_when_only_the_reads_fail_the_signal_is_put_back_by_a_write(fault, tmp_path):
+@pytest.mark.parametrize("stopped_at_once", [False, True])
+def test_when_only_the_reads_fail_the_signal_is_put_back_by_a_write(stopped_at_once, tmp_path):
     with rig(brisk("chapel-lane", tmp_path)) as it:
         linked(it.near)
         clear_the_signal(it.near)
-        # The second time, the daemon is stopped before it has given the link up.
-        it.cable.spoil = lambda request: fault if request[7] == 2 else ""
-        if fault == "timeout":
+        it.cable.spoil = lambda request: "timeout" if request[7] == 2 else ""
+        if not stopped_at_once:
             eventually(lambda: "signal-up-proceed" not in it.cable.live, "proceed to be withdrawn")
         assert it.near.stop() == 0
         assert "signal-up-proceed" not in it.cable.live

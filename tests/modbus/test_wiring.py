@@ -9,9 +9,11 @@ from crossing import shipped
 from crossing.cli.wiring import command as print_wiring
 from crossing.errors import InputError
 from crossing.modbus.addresses import Address, address
+from crossing.modbus.addresses import addresses as module_addresses
 from crossing.modbus.link import blocks
 from crossing.site import load_site, parse_site
-from crossing.site.points import wiring
+from crossing.site.points import losses, wiring
+from crossing.site.points.slots import first_addresses
 from tests.support import crossing
 
 RELEASED = Path(__file__).parent / "released"
@@ -147,3 +149,59 @@ def test_without_pymodbus_the_commands_that_need_it_say_how_to_install_it(monkey
     monkeypatch.setitem(sys.modules, "pymodbus", None)
     assert run("trackside", "yapton") == run("run", "yapton", "--io", "modbus://127.0.0.1:5020") == (2, True)
     assert run("wiring", "yapton") == (0, False)
+
+
+def example(old, new):
+    text = load_site("eight-relays").text
+    assert old in text
+    return parse_site(text.replace(old, new), "mine")
+
+
+@pytest.mark.parametrize("command", ["check", "wiring"])
+def test_what_a_small_rig_loses_is_said_and_a_full_one_loses_nothing(command):
+    said = crossing(command, "eight-relays").stdout
+    assert "the outputs stay as they were.\n      module relays has no heartbeat" in said
+    assert re.search(r"knocked out of line.*\n +barrier-yn-in-line, barrier-zn-in-line", said)
+    assert re.search(r"One output works several devices.*\n +light-yn-amber, light-zn-amber", said)
+    assert not any(losses(load_site(name)) for name in shipped.sites())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('absent = ["*"]', "", "no module has heartbeat"),
+        ('"barrier-*-lowered" = 5', "", "cannot work without barrier-yn-lowered, barrier-zn-lowered"),
+        ("indicator-down-white = 6", "indicator-down-white = 5", "each approach needs its own"),
+        ('"barrier-*-raise" = 4', '"barrier-*-raise" = 3', "it overlaps barrier-yn-lower"),
+        ("boom-lamps-on = 7", 'boom-lamps-on = "7.1"', "only a register has bits"),
+        ("unit = 2", 'unit = 2\naddress = "modbus://a"', "it goes on the command line"),
+        ("unit = 2", "unit = 2\nread = 5", "modbus.modules.inputs.read"),
+        ("[modbus]", "[modbus]\nunit = 3", "it belongs in a"),
+    ],
+)
+def test_wiring_that_cannot_work_is_refused_with_its_line(old, new, cause):
+    with pytest.raises(InputError, match=r"^mine:\d+: ") as refused:
+        example(old, new)
+    assert cause in str(refused.value)
+
+
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        (["relays=modbus://a"], "module inputs has no address"),
+        (["relay=modbus://a"], "did you mean 'relays'"),
+        (["relays=modbus://a", "Relays=modbus://b"], "given twice for relays"),
+        (["relays=modbus://a", "inputs=modbus://b", "modbus://c"], "would not be used"),
+        (["relays=modbus-rtu:///a?baud=19200", "inputs=modbus-rtu:///a"], "write its address alike"),
+        (["modbus-rtu:///a?baud=9601"], "baud is one of"),
+    ],
+)
+def test_each_module_needs_exactly_one_address(given, cause):
+    with pytest.raises(InputError, match=cause):
+        module_addresses(load_site("eight-relays"), given)
+
+
+def test_a_device_with_no_fixed_slot_gets_one_of_its_own():
+    kinds = {"track-fast": "track", "barrier-yn": "barrier", "barrier-slip": "barrier", "gate-y": "gate"}
+    firsts = first_addresses(kinds)
+    assert [firsts[name] for name in kinds] == [610, 10, 600, 620]

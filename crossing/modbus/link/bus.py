@@ -1,19 +1,16 @@
 """A connection or a serial line, and the modules on it, which take turns to ask one thing at a time."""
 
-import logging
 from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import asynccontextmanager, nullcontext
 from math import inf
 
 import trio
 from pymodbus.constants import ExcCodes
-from pymodbus.exceptions import ModbusException
-from pymodbus.framer import FramerRTU, FramerSocket
-from pymodbus.pdu import DecodePDU
 
 from crossing.modbus.addresses import Address
 from crossing.modbus.health import LinkFault
 from crossing.modbus.link.dialler import Dialler
+from crossing.modbus.link.frames import first_frame, framer_for, pdu_of
 from crossing.modbus.link.requests import Refused, Request
 from crossing.modbus.link.wire import Wire
 from crossing.modbus.pace import REPLY_WITHIN_S
@@ -33,14 +30,13 @@ class Bus:
     """It connects when it is asked something. Hold a `turn` round each `ask`, and `close` it at the end."""
 
     def __init__(self, address: Address, modules: Sequence[WiredModule], dial: Dial) -> None:
-        logging.getLogger("pymodbus").setLevel(logging.CRITICAL)  # each failure is reported as a LinkFault
         self.address, self.dialler = address, dial(address, modules)
         self._units = {module.given.unit for module in modules}
         self._turn, self._doubtful_turn = trio.StrictFIFOLock(), trio.StrictFIFOLock()
         # When the last request went out; when one last got a reply; and when one last got none.
         self.asked_s = self._answered_s = self._missed_s = -inf
         self._missed_in_a_row = 0
-        self._framer = (FramerRTU if address.rtu else FramerSocket)(DecodePDU(False))
+        self._framer = framer_for(address.rtu, serving=False)
         self._wire: Wire | None = None
         self._buffer, self._garbled, self._number = b"", False, 0
         self._overdue: dict[tuple[int, int, int], tuple[Request, float]] = {}
@@ -135,16 +131,13 @@ class Bus:
     def _take(self, data: bytes, request: Request) -> dict[int, int] | None:
         self._buffer = (self._buffer + data)[-_MOST_BUFFERED:]
         while self._buffer:
-            used, unit, number, frame = self._framer.decode(self._buffer)
+            used, unit, number, frame = first_frame(self._framer, self._buffer)
             if not used:
                 break
             self._buffer = self._buffer[used:]
             if frame and number != self._number:
                 continue  # a late reply, to a request that has been given up
-            try:
-                reply = self._framer.decoder.decode(frame)
-            except ModbusException:
-                reply = None
+            reply = pdu_of(self._framer, frame)
             # Over TCP a device need not repeat a unit of 0.
             if reply and request.unit in (unit, 0):
                 self._answered_s, self._missed_in_a_row = trio.current_time(), 0

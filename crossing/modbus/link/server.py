@@ -1,6 +1,5 @@
 """The other end of a link: answers requests for some modules, on a TCP port or a serial line."""
 
-import logging
 import socket
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -10,9 +9,9 @@ from typing import Any, Protocol
 import trio
 from pymodbus.constants import ExcCodes
 from pymodbus.exceptions import ModbusException
-from pymodbus.framer import FramerRTU, FramerSocket
-from pymodbus.pdu import DecodePDU, ExceptionResponse, ModbusPDU
+from pymodbus.pdu import ExceptionResponse, ModbusPDU
 
+from crossing.modbus.link.frames import first_frame, framer_for, pdu_of
 from crossing.modbus.link.outputs import is_live, with_bit
 from crossing.modbus.link.wire import Wire
 from crossing.site.points import Point, WiredModule
@@ -78,13 +77,11 @@ class Unit:
 
 class Server:
     def __init__(self, modules: Sequence[WiredModule], equipment: Equipment, rtu: bool) -> None:
-        # pymodbus would log each malformed request, with a dump of the frames before it.
-        logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
         self._units = {
             unit: Unit([module for module in modules if module.given.unit == unit], equipment)
             for unit in {module.given.unit for module in modules}
         }
-        self._rtu, self._framer = rtu, (FramerRTU if rtu else FramerSocket)(DecodePDU(True))
+        self._rtu, self._framer = rtu, framer_for(rtu, serving=True)
 
     async def serve_port(self, listening: socket.socket) -> None:
         listening.setblocking(False)
@@ -113,7 +110,7 @@ class Server:
             with trio.move_on_after(_FRAME_WITHIN_S if buffer and self._rtu else inf) as waiting:
                 buffer += await wire.receive()
             while buffer:
-                used, unit, number, frame = self._framer.decode(buffer)
+                used, unit, number, frame = first_frame(self._framer, buffer)
                 if not used:
                     break
                 buffer = buffer[used:]
@@ -131,7 +128,7 @@ class Server:
         if frame[0] not in unit.functions:
             return ExceptionResponse(function, ExcCodes.ILLEGAL_FUNCTION)
         store: Any = unit
-        try:
-            return await self._framer.decoder.decode(frame).datastore_update(store, number)
-        except ModbusException:
-            return ExceptionResponse(function, ExcCodes.ILLEGAL_VALUE)
+        with suppress(ModbusException):
+            if request := pdu_of(self._framer, frame):
+                return await request.datastore_update(store, number)
+        return ExceptionResponse(function, ExcCodes.ILLEGAL_VALUE)

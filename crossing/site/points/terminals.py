@@ -89,7 +89,7 @@ INPUTS: dict[str, tuple[Terminal, ...]] = {
             "past-reds-off",
             "above the reds-off angle",
             "below it",
-            Absence("The reds stay on until the barriers are fully raised.", "raised"),
+            Absence("The reds stay on until the barriers are fully raised, which is a breach.", "raised"),
         ),
         Terminal(
             "in-line",

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -14,6 +15,7 @@ NODES = """<nodes>
 </nodes>"""
 RAIL, ROAD = 'allow="rail" speed="26.82"', 'allow="passenger" speed="13.4"'
 ENDS = {"west": RAIL, "east": RAIL, "south": ROAD, "north": ROAD}
+PARSE = "import json, sys\nfor line in open(sys.argv[1]): json.loads(line)"
 
 
 def day(folder, days):
@@ -68,3 +70,5 @@ def growth(folder):
     for work, (small, large) in (("simulate", (one, ten)), ("audit", audits)):
         compare(f"{work} ten days / one day: time", large.seconds, small.seconds, "s", 11)
         compare(f"{work} ten days / one day: memory", large.peak_mb, small.peak_mb, "MB", 1.2)
+    parsing = cost(sys.executable, "-c", PARSE, long)
+    compare("audit ten days / json.loads on each line", audits[1].seconds, parsing.seconds, "s", 5)

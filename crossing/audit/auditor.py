@@ -20,6 +20,8 @@ from crossing.record.closures import CLOCK_STEP_S, Closures, Measurement, starts
 from crossing.record.event import Event
 from crossing.site import Site
 
+_UNBLINDING = frozenset(["interlocking"])  # without it, the equipment is still in sight
+
 
 class Auditor:
     """Judges one site's record as it arrives, in constant memory.
@@ -46,9 +48,9 @@ class Auditor:
         self._clock = Clock(slack_s)
         self._verdict = Verdict(site, exercised={rule.name: 0 for rule in self._rules})
         self._verdict.clause_of = {rule.name: rule.clause(site) for rule in self._rules}
-        self._watching: dict[frozenset[str], list[Rule]] = {}
+        self._watching: dict[tuple[frozenset[str], tuple[Rule, ...]], list[Rule]] = {}
         self._layouts, self._evidence, self._coverage = layouts(site), Evidence(), Coverage(site)
-        self._origin: Origin = None
+        self._line: Event = {}
         self._new: list[Breach] = []
         self._broken: set[str] = set()
         self._started = False
@@ -70,27 +72,25 @@ class Auditor:
 
     def feed(self, event: Event) -> list[Breach]:
         """Take the next line of this site's record, and return any breaches that are now certain."""
-        t, device = event["t"], event["device"]
-        if not self._started or t < self._scene.now - CLOCK_STEP_S or starts_afresh(event):
+        t, s, of_process = event["t"], self._scene, event["device"] in ("daemon", "worker")
+        if t < s.now - CLOCK_STEP_S or not self._started or (of_process and starts_afresh(event)):
             self._restart(event)
-        elif t > self._scene.now:
+        elif t > s.now:
             self._judge()
             self._wait_until(t)
-            self._verdict.duration_s += t - self._scene.now
-            self._scene.now = t
-        if "time" in event or device == "daemon":
+            self._verdict.duration_s += t - s.now
+            s.now = t
+        if of_process:
+            self._process(event)
+        elif "time" in event:
             self._clock.read(event)
-        if device in ("daemon", "worker"):
-            self._process(device, event["state"], str(event.get("role")))
-            if device == "daemon" and "speed" in event and event["state"] != "stopped":
-                self._evidence.sections_stale = "format" not in event and not self._evidence.sections_current
         self._verdict.events += self._scene.apply(event)
-        self._origin = event.get("origin")
+        self._line = event
         self.measured = self.closures.feed(event)
         for measured in self.measured:
             if measured.kind == "closure":
                 self._verdict.closure_s.add(measured.seconds)
-        return self._take_new()
+        return self._take_new() if self._new else []
 
     def advance(self, t: float) -> list[Breach]:
         """Every line before `t` has been fed. Returns any breaches that the silence makes certain."""
@@ -129,9 +129,14 @@ class Auditor:
             # Whether or not this record saw it, the interlocking may have just started, with all locked.
             self._scene.end("restart", self.site.settings.release_s * (event["device"] == "daemon"))
 
-    def _process(self, device: str, state: str, role: str) -> None:
+    def _process(self, event: Event) -> None:
+        device, state, role = event["device"], event["state"], str(event.get("role"))
+        if "time" in event or device == "daemon":
+            self._clock.read(event)
         if device == "daemon":
             self._stopped = state == "stopped"
+            if "speed" in event and not self._stopped:
+                self._evidence.sections_stale = "format" not in event and not self._evidence.sections_current
             return
         role = role if role in ("interlocking", "field") else "link"
         lost = self._lost | {role} if state == "lost" else self._lost - {role}
@@ -164,12 +169,10 @@ class Auditor:
 
     @property
     def _blind(self) -> bool:
-        return (
-            self._stopped or not self._lost <= {"interlocking"} or self._scene.now < self._scene.blind_until
-        )
+        return self._stopped or not self._lost <= _UNBLINDING or self._scene.now < self._scene.blind_until
 
     def _wait_until(self, t: float) -> None:
-        if not self._blind:
+        if (self._docket.open or self._lookout.pending) and not self._blind:
             self._docket.run_until(t)
             self._lookout.run_until(t)
 
@@ -183,11 +186,22 @@ class Auditor:
         if not self._blind:
             self._cover(s)
             self._lookout.look()
-            for rule in self._watchers(frozenset(s.touched)):
-                outcomes = list(rule.check(s))
-                self._verdict.exercised[rule.name] += KEPT in outcomes
-                self._docket.file(rule, [found for found in outcomes if found])
+            self._check(s)
         s.next_instant()
+
+    def _check(self, s: Scene) -> None:
+        exercised, docket, cases = self._verdict.exercised, self._docket, self._docket.open
+        for rule in self._watchers(frozenset(s.touched), *cases):
+            findings, kept = [], False
+            for outcome in rule.check(s):
+                if outcome is KEPT:
+                    kept = True
+                else:
+                    findings.append(outcome)
+            if kept:
+                exercised[rule.name] += 1
+            if findings or rule in cases:
+                docket.file(rule, findings)
 
     def _cover(self, s: Scene) -> None:
         if "fault" in s.touched:
@@ -201,13 +215,12 @@ class Auditor:
                     self._verdict.warning_s.add(warned_s)
                 self._on_arrival(warned_s)
 
-    def _watchers(self, touched: frozenset[str]) -> list[Rule]:
-        if not touched.isdisjoint(("fault", "mode", "power")):
-            return self._rules
-        if (rules := self._watching.get(touched)) is None:
+    def _watchers(self, touched: frozenset[str], *with_cases: Rule) -> list[Rule]:
+        if (rules := self._watching.get((touched, with_cases))) is None:
             if len(self._watching) > 500:
                 self._watching.clear()
-            rules = self._watching[touched] = [rule for rule in self._rules if rule.watches & touched]
+            rules = [rule for rule in self._rules if rule.is_due(touched, has_cases=rule in with_cases)]
+            self._watching[touched, with_cases] = rules
         return rules
 
     def _report(self, rule: Rule, finding: Finding, t: float, cause: str) -> Breach | Explained | None:
@@ -239,7 +252,7 @@ class Auditor:
             *named,
             *(s.line[device] for device in sorted(s.moved) if "train" in text and device in s.line),
         ]
-        origin: Origin = max(lines, key=lambda line: line["t"]).get("origin") if lines else self._origin
+        origin: Origin = max(lines, key=lambda line: line["t"], default=self._line).get("origin")
         return origin if isinstance(origin, tuple) else None
 
     def _take_new(self) -> list[Breach]:

@@ -78,6 +78,7 @@ class SiteCauses:
             return tuple(cause.format(name) for name in site.approaches)
 
         self._stages = stages(site)
+        self.keeping_open = lru_cache(self._keeping_open)
         self.buttons = ("press lower", "local lower")
         self.lower = (*self.buttons, *each("press plunger-{}"))
         self.lost = ("alarm-train-lost", *each("train-{} lost"), DISORDER)
@@ -143,7 +144,7 @@ class SiteCauses:
             )
         )
 
-    def keeping_open(self, device: str) -> Causes:
+    def _keeping_open(self, device: str) -> Causes:
         """What can keep a device from closing the road: its own faults, and those of any it follows."""
         causes = (*hindered(device), *faults(device, *SLOWING, *UNPROVING))
         for stage in self._stages:

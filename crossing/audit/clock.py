@@ -34,8 +34,10 @@ class Clock:
                 self._speed_known = real_s > 5
 
     def slack_s(self, *, simulated: bool) -> float:
+        if not self.live:
+            return self._least_slack_s + ROUNDING_S
         magnified_s = JITTER_S + STALL_S * max(0.0, self.speed - 1)
-        jitter_s = magnified_s + (0 if simulated else CONTACT_LAG_S) if self.live else 0
+        jitter_s = magnified_s + (0 if simulated else CONTACT_LAG_S)
         return max(self._least_slack_s, jitter_s) + ROUNDING_S
 
     def time_of(self, t: float) -> str:

@@ -18,10 +18,13 @@ class Lookout:
     def __init__(self, scene: Scene, report: Report) -> None:
         self._s, self._report = scene, report
         # A live or coarse clock may show two things in the wrong order, so these have yet to last.
-        self._pending: dict[tuple[Train, str], tuple[float, Line, str, str]] = {}
+        self.pending: dict[tuple[Train, str], tuple[float, Line, str, str]] = {}
 
     def look(self) -> None:
-        s, earlier, self._pending = self._s, self._pending, {}
+        s, earlier = self._s, self.pending
+        if not (earlier or s.road.opening or "arrival" in s.touched or s.road_occupied):
+            return
+        self.pending = {}
         for line in s.lines:
             for train in line.arrivals:
                 self._warning(line, train)
@@ -29,15 +32,16 @@ class Lookout:
                 self._road(line, train)
             if s.road.opening:
                 self._opening(line)
-        self._pending.update((key, earlier[key]) for key in earlier.keys() & self._pending.keys())
-        if s.exact:
+        for key in earlier.keys() & self.pending.keys() if earlier else ():
+            self.pending[key] = earlier[key]
+        if self.pending and s.exact:
             self.run_until(float("inf"))
 
     def run_until(self, t: float) -> None:
         s = self._s
-        for (train, kind), (began, line, text, cause) in list(self._pending.items()):
+        for (train, kind), (began, line, text, cause) in list(self.pending.items()):
             if t > began + s.slack_s + s.site.settings.contact_grace_s * (kind == "open-road" and s.polled):
-                del self._pending[train, kind]
+                del self.pending[train, kind]
                 self._found(line, train, kind, text, cause, began)
 
     def _found(self, line: Line, train: Train, kind: str, text: str, cause: str, t: float) -> None:
@@ -67,12 +71,12 @@ class Lookout:
             causes = (*readiness.why_open(s, line, train, unclosed), "reset")
             text = f"{train.name} was on the road while {positions(s, unclosed)}"
             cause = self._cause(causes, train.appeared)
-            self._pending[train, "open-road"] = (s.now, line, text, cause)
+            self.pending[train, "open-road"] = (s.now, line, text, cause)
         if "obstructed" not in train.dangers and s.state.get("road") == "obstructed":
             by = s.line["road"].get("by")
             what = f"a {by}" if by in ("vehicle", "pedestrian") else "something else"
             text = f"{train.name} was on the road while {what} was"
-            self._pending[train, "obstructed"] = (s.now, line, text, "road obstructed")
+            self.pending[train, "obstructed"] = (s.now, line, text, "road obstructed")
 
     def _opening(self, line: Line) -> None:
         s = self._s

@@ -34,8 +34,6 @@ class Docket:
 
     def file(self, rule: Rule, findings: list[Finding]) -> None:
         """Take all that a rule finds at this instant. Whatever it no longer finds has been put right."""
-        if not findings and rule not in self.open:
-            return
         now, earlier, cases = self._s.now, self.open.pop(rule, {}), {}
         for finding in findings:
             if finding.allow_s is None:

@@ -5,6 +5,7 @@ put to the test and met, a `Finding` when it was not, and nothing when it had no
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from typing import Final
 
 from attrs import define, frozen
 
@@ -16,7 +17,7 @@ from crossing.site.devices import STATES
 
 # What we take the Orders' 'immediately' and 'as soon as' to allow.
 AT_ONCE_S, PROMPTLY_S = 0.5, 1.0
-KEPT = None
+KEPT: Final = None
 
 
 @define
@@ -71,7 +72,8 @@ class Rule:
     """`needs` lists what a record must hold, as kinds of device; `a|b` means either.
 
     A `vital` rule is judged even while the interlocking is lost. A `final` one is not given the benefit
-    of the doubt when a simulated record ends.
+    of the doubt when a simulated record ends. `only` saves time: it names situations that the scene notes,
+    outside all of which the check has nothing to say.
     """
 
     name: str
@@ -79,9 +81,15 @@ class Rule:
     cites: tuple[str, ...]
     needs: tuple[str, ...]
     watches: frozenset[str]
+    only: frozenset[str]
     applies: Callable[[Site], object]
     vital: bool
     final: bool
+
+    def is_due(self, touched: frozenset[str], *, has_cases: bool) -> bool:
+        if not touched.isdisjoint(("fault", "mode", "power")):
+            return True
+        return bool(self.watches & touched and (has_cases or not self.only or self.only & touched))
 
     def clause(self, site: Site) -> str:
         return site.para(*self.cites) or "assumed"
@@ -97,6 +105,7 @@ class Rules(list[Rule]):
         needs: str,
         *,
         watches: str = "",
+        only: str = "",
         applies: Callable[[Site], object] = lambda _: True,
         vital: bool = False,
         final: bool = False,
@@ -105,9 +114,8 @@ class Rules(list[Rule]):
         kinds = frozenset(name if name in STATES else name.split("-")[0] for name in named)
 
         def add(check: Check) -> Check:
-            self.append(
-                Rule(name, check, tuple(cites.split()), tuple(needs.split()), kinds, applies, vital, final)
-            )
+            cited, needed, situations = tuple(cites.split()), tuple(needs.split()), frozenset(only.split())
+            self.append(Rule(name, check, cited, needed, kinds, situations, applies, vital, final))
             return check
 
         return add

@@ -3,7 +3,7 @@
 from crossing.audit import causes as c
 from crossing.audit.railway.layout import Layout, Way
 from crossing.audit.railway.line import Line
-from crossing.audit.railway.train import Train
+from crossing.audit.railway.train import ROAD, SOMEWHERE, Train
 from crossing.audit.road import Road
 from crossing.audit.states import NEVER, Evidence, States
 from crossing.site import Site
@@ -37,6 +37,7 @@ class Scene(States):
         self.lines = [Line(self, layout) for layout in layouts]
         self.ways = [way for layout in layouts for way in layout.ways]
         self.trains: list[Train] = []
+        self.road_occupied = self._alarm_on = self._irregular = False
         self.last_passed: Train | None = None
         self.passed_at = dict.fromkeys(self.ways, NEVER)
 
@@ -54,11 +55,24 @@ class Scene(States):
             self._follow_trains()
         if self.road.amber_at == self.now:
             self._infer_strike_in()
-        if "alarm" in self.touched or (self.moved and "alarm" in self.seen):
+        if "alarm" in self.touched or (self.moved and self._alarm_on):
             self._weigh_alarms()
+        self._note_situations()
+
+    def _note_situations(self) -> None:
+        """Those that a rule may name as its `only`, besides the kinds of device that have changed."""
+        road, note, alarmed = self.road, self.touched.add, self._alarm_on or "alarm" in self.touched
+        if road.starting_up:
+            note("rise")
+        if self.last_passed and self.last_passed.passed_at > road.lowered_at:
+            note("passed")
+        if self.latest(c.RAISE) > NEVER:
+            note("raise")
+        if self.faults or alarmed or self._irregular or self.state.get("power", "mains") != "mains":
+            note("trouble")
 
     def next_instant(self) -> None:
-        for line in self.lines:
+        for line in self.lines if "arrival" in self.touched or "passing" in self.touched else ():
             line.arrivals = line.passed = []
         super().next_instant()
 
@@ -69,9 +83,19 @@ class Scene(States):
                 for train in line.passed:
                     self.last_passed, self.passed_at[train.way] = train, self.now
                     self.touched.add("passing")
-                self.seen.update(["sections"] * (line.by_sections and line.shows_arrivals))
-                self.touched.update(["arrival"] * bool(line.arrivals))
-        self.trains = [train for line in self.lines for train in line.trains]
+                if "sections" not in self.seen and line.by_sections and line.shows_arrivals:
+                    self.seen.add("sections")
+                if line.arrivals:
+                    self.touched.add("arrival")
+        self.trains, self.road_occupied, self._irregular = [], False, False
+        for line in self.lines:
+            for train in line.trains + line.sighted:
+                self.road_occupied |= train.zone is ROAD
+            for train in line.trains:
+                self.trains.append(train)
+                self._irregular |= (
+                    train.overran_at is not None or train.lost_at is not None or train.zone is SOMEWHERE
+                )
 
     def _without_snapshot(self) -> None:
         """A record of changes alone may start with a closure's cause, so its amber has only just come on."""
@@ -91,6 +115,7 @@ class Scene(States):
 
     def _weigh_alarms(self) -> None:
         """The crossing's own alarm is an explanation, unless the record shows that it had no cause."""
+        self._alarm_on = bool(self.those("alarm", "on"))
         for alarm in _BELIEVED:
             if self.state.get(alarm) != "on":
                 self.keep(alarm, False)

@@ -97,24 +97,29 @@ class States:
             return True
         if kind in _RAILWAY:
             self.moved.add(device)
-        if not was and (kind == "train" or "charge" in event):
-            self.evidence.simulated = True
         self.touched.add(kind)
-        if not was and state == "lowering" and any(self.last(f"{x} amber") > NEVER for x in self.of["light"]):
-            was = "raised"  # in a record of changes alone, that is where a closure finds it
-        in_snapshot = self.now <= self.snapshot_ends
+        was = was or self._first_sight(device, kind, event)
+        now, in_snapshot = self.now, self.now <= self.snapshot_ends
         if in_snapshot and state == STATES[kind][0] and was and self._reordered(device, state, event):
             return True
         if was or not in_snapshot:
-            self.changed.setdefault(device, (was, self.since.get(device, NEVER), self.line.get(device, {})))
-            self.end(f"{device} {was}")
-            self.since[device] = self.now
+            if device not in self.changed:
+                self.changed[device] = (was, self.since.get(device, NEVER), self.line.get(device) or {})
+            self._until[f"{device} {was}"] = self.since[device] = now
         else:
             self.since[device] = NEVER
-        self.seen.update((kind, device))
         self.previous[device], self.state[device], self.line[device] = was, state, event
-        self.begin(f"{device} {state}")
+        self._until[f"{device} {state}"] = STANDING
         return True
+
+    def _first_sight(self, device: str, kind: str, event: Event) -> str:
+        """The state that the device must have been in, or ''."""
+        self.seen.update((kind, device))
+        if kind == "train" or "charge" in event:
+            self.evidence.simulated = True
+        # In a record of changes alone, a closure finds the barriers raised.
+        closing = event["state"] == "lowering" and self.latest(f"{x} amber" for x in self.of["light"]) > NEVER
+        return "raised" if closing else ""
 
     def _track(self, device: str, event: Event) -> None:
         last = self.line.get(device)
@@ -204,7 +209,7 @@ class States:
     def keep(self, cause: str, stands: bool) -> None:
         if stands:
             self.begin(cause)
-        elif self.stands(cause):
+        elif self._until.get(cause) == STANDING:
             self.end(cause)
 
     def last(self, cause: str) -> float:
@@ -212,13 +217,17 @@ class States:
         return self._until.get(cause, NEVER)
 
     def latest(self, causes: Iterable[str]) -> float:
-        return max([self._until.get(cause, NEVER) for cause in causes], default=NEVER)
+        latest, until = NEVER, self._until
+        for cause in causes:
+            if cause in until and until[cause] > latest:
+                latest = until[cause]
+        return latest
 
     def stands(self, cause: str) -> bool:
         return self._until.get(cause) == STANDING
 
     def lately(self, cause: str, within_s: float = 0.0) -> bool:
-        return self.last(cause) >= self.now - within_s - self.slack_s
+        return self._until.get(cause, NEVER) >= self.now - within_s - self.slack_s
 
     def settled(self, since: float) -> bool:
         """Whether something began so long before this instant that it surely came first."""
@@ -226,11 +235,15 @@ class States:
 
     def those(self, kind: str, *states: str) -> list[str]:
         """The devices of a kind that are in any of these states."""
-        return [device for device in self.of[kind] if self.state.get(device) in states]
+        found, state = [], self.state
+        for device in self.of[kind]:
+            if device in state and state[device] in states:
+                found += [device]
+        return found
 
     def all_are(self, kind: str, state: str) -> bool:
         """False if the record has not shown every one of them."""
-        return all(self.state.get(device) == state for device in self.of[kind])
+        return len(self.those(kind, state)) == len(self.of[kind])
 
     def became(self, kind: str, *states: str) -> list[str]:
         """The devices of a kind that entered any of these states at this instant."""

@@ -48,7 +48,7 @@ class Closures:
 
     def feed(self, event: Event) -> list[Measurement]:
         device, state, t = event["device"], event["state"], event["t"]
-        if self._now is None or t < self._now - CLOCK_STEP_S or starts_afresh(event):
+        if self._now is None or t < self._now - CLOCK_STEP_S or (device == "daemon" and starts_afresh(event)):
             self._restart(t)
         self._now = t
         if (out_at := self._amber_out_at) is not None and t > out_at + _LAMP_CHANGE_S:

@@ -4,11 +4,13 @@ import json
 from random import Random
 
 import pytest
+from attrs import evolve
 
 from crossing import shipped
 from crossing.assurance.fuzz.episode import Episode
 from crossing.assurance.fuzz.trial import Trial
 from crossing.audit import audit
+from crossing.audit.rules import RULES
 from crossing.site import load_site
 from tests.audit.test_breaches import add, doctored, rise, shift
 from tests.support import crossing
@@ -81,6 +83,11 @@ def test_a_lost_train_does_not_explain_a_short_amber(simulate):
     assert "amber" in {x.rule for x in audit(site, doctored(record, [shift("light", "red", -2)])).breaches}
 
 
+def episode(simulate, name, seed, without=()):
+    trial = Trial(load_site(name), 0).run(lambda trial: Episode(trial, Random(seed)).play())
+    return simulate(name, ";".join(x for x in trial.lines if not any(words in x for words in without)))
+
+
 def outcome(verdict):
     return (
         [(x.t, x.rule) for x in verdict.breaches],
@@ -95,12 +102,22 @@ def test_the_verdict_is_the_same_without_train_lines(simulate, name):
     """On random episodes with working detection, as they were and with the barriers sent up too soon."""
     breaches = 0
     for seed in range(8):
-        trial = Trial(load_site(name), 0).run(lambda trial, seed=seed: Episode(trial, Random(seed)).play())
-        lines = [line for line in trial.lines if not any(words in line for words in DETECTION)]
-        site, record = simulate(name, ";".join(lines))
+        site, record = episode(simulate, name, seed, without=DETECTION)
         early = [rise(event["t"] + 0.2) for event in record if event["state"] == "on-road"]
         for form in (record, doctored(record, early)):
             whole = audit(site, form)
             assert outcome(audit(site, without_trains(form))) == outcome(whole), seed
             breaches += whole.breach_count
     assert breaches
+
+
+@pytest.mark.parametrize("name", shipped.sites())
+def test_a_rule_misses_nothing_by_being_checked_only_in_its_situations(simulate, monkeypatch, name):
+    site, records, spoiler = load_site(name), [], Random(0)
+    for seed in range(4):
+        _, record = episode(simulate, name, seed)
+        records += [record, [event for event in record if spoiler.random() > 0.05]]
+    sparing = [audit(site, record).as_json() for record in records]
+    assert any(verdict["breaches"] for verdict in sparing)
+    monkeypatch.setattr("crossing.audit.rules.RULES", [evolve(rule, only=frozenset()) for rule in RULES])
+    assert [audit(site, record).as_json() for record in records] == sparing

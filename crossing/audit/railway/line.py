@@ -9,6 +9,7 @@ from crossing.audit.states import NEVER, States, number
 from crossing.record.event import Event, doubted
 
 LONGEST_TURN_S = 1800
+_NOWHERE = frozenset[int]()
 
 
 class Line:
@@ -26,8 +27,9 @@ class Line:
         self._tracks = {way.track: way for way in self.ways}
         self._train_devices = frozenset(name for way in self.ways for name in way.trains)
         self.devices = frozenset(x for w in self.ways for x in (w.track, w.treadle, w.signal, *w.trains))
-        self._places = {way.track: frozenset[int]() for way in self.ways}
+        self._places = dict.fromkeys(self._tracks, _NOWHERE)
         self._known = dict(self._places)
+        self._facts = {way: set[str]() for way in self.ways}
         self.has_trains = False
         self._arrived_at = NEVER
         self.trains: list[Train] = []
@@ -64,16 +66,16 @@ class Line:
         follower = self._by_sections or (self._by_trains if self.has_trains else self._by_track)
         if follower is self._by_track:
             self._by_track.follow(devices)
-        for way in self.ways:
+        for way in self.ways if "treadle" in s.touched else ():
             if self._by_sections and way.treadle in s.changed and s.operated(way.treadle):
                 self._by_sections.treadle(way)
         for train in list(follower.trains):
             self._review(train)
-            if train.given_up(s):
+            if train.given_up_at is not None and train.given_up(s):
                 follower.forget(train)
         self.trains = [train for train in follower.trains if train.zone is not LEAVING]
         self.passed = (self._real if follower is self._by_trains else self._detected).passed
-        self.arrivals = self._arrivals()
+        self.arrivals = self._arrivals() if self._real.arrived or self._detected.arrived else []
         for way in self.ways:
             self._sum_up(way)
 
@@ -88,33 +90,37 @@ class Line:
 
     def _follow_sections(self) -> None:
         s = self._s
-        lines = [event for track in self._tracks for event in s.tracks.get(track, ())]
-        shown = [s.line[track] for track in self._tracks if track in s.line]
-        listed = [x for x in shown if isinstance(x.get("sections"), list)]
-        whole = any(x["state"] == "occupied" and x not in listed for x in shown)
+        lines, shown, listed, whole = list[Event](), [], False, False
+        for track in filter(s.line.__contains__, self._tracks):
+            lines += s.tracks.get(track, ())
+            shown.append(latest := s.line[track])
+            has_sections = isinstance(latest.get("sections"), list)
+            listed, whole = (
+                listed or has_sections,
+                whole or (latest["state"] == "occupied" and not has_sections),
+            )
         if s.evidence.sections_stale or whole or not (listed or self._by_sections):
             self._by_sections = None
             return
+        by_relay = bool(lines) and "known" in lines[-1]
         # Relays that a log gives one by one at its start have not changed, though their track seems to.
-        by_relay = any("known" in event for event in lines)
-        afresh = by_relay and s.now <= s.snapshot_ends
-        afresh = afresh or (self._by_sections is None and s.changed.keys().isdisjoint(self._tracks))
+        afresh = (by_relay and s.now <= s.snapshot_ends) or not s.recovered.isdisjoint(self._tracks)
         if self._by_sections is None:
             self._by_sections, lines = SectionFollower(s, self.layout, self._detected), shown
-        afresh = afresh or any(track in s.recovered for track in self._tracks)
+            afresh = afresh or s.changed.keys().isdisjoint(self._tracks)
         before = list(self._places.values())
-        pictures = [self._picture(event) for event in lines]
+        pictures = list(map(self._picture, lines))
         if pictures[1:] and (by_relay or self.ways[1:]):  # each line has only part of the picture
-            pictures = [frozenset().union(*before * (not afresh), *pictures), pictures[-1]]
-        self._by_sections.follow(pictures, frozenset().union(*self._known.values()), afresh=afresh)
+            pictures = [_NOWHERE.union(*before * (not afresh), *pictures), pictures[-1]]
+        self._by_sections.follow(pictures, _NOWHERE.union(*self._known.values()), afresh=afresh)
 
     def _picture(self, event: Event) -> frozenset[int]:
         track = event["device"]
         places = self._tracks[track].places
-        known = () if doubted(event) else event.get("known", places)
-        self._known[track] = _among(places, known)
-        self._places[track] = _among(places, event.get("sections")) & self._known[track]
-        return frozenset().union(*self._places.values())
+        known = _among(places, event["known"]) if "known" in event else frozenset(places.values())
+        self._known[track] = known = _NOWHERE if doubted(event) else known
+        self._places[track] = _among(places, event.get("sections")) & known
+        return _NOWHERE.union(*self._places.values())
 
     def _review(self, train: Train) -> None:
         s, way = self._s, train.way
@@ -149,11 +155,16 @@ class Line:
         ours = [train for train in self.trains if train.way is way]
         if way.signal in s.changed and s.before(way.signal) == way.permissive != s.state[way.signal]:
             self._lock(ours)
-        every = ours + [train for train in self.sighted if train.way is way]
-        s.keep(f"train-{way.name} coming", any(train.zone is not ROAD for train in every))
-        s.keep(f"train-{way.name} overrun", any(train.overran_at is not None for train in every))
-        s.keep(f"train-{way.name} lost", any(train.lost(s) for train in ours))
-        s.keep(f"train-{way.name} the wrong way", any(train.wrong_way for train in every))
+        facts = set()
+        for train in ours + self.sighted:
+            if train.way is way:
+                facts.add("coming" if train.zone is not ROAD else "")
+                facts.add("overrun" if train.overran_at is not None else "")
+                facts.add("lost" if train.lost_at is not None and train in ours and train.lost(s) else "")
+                facts.add("the wrong way" if train.wrong_way else "")
+        for fact in (facts ^ self._facts[way]) - {""}:
+            s.keep(f"train-{way.name} {fact}", fact in facts)
+        self._facts[way] = facts
 
     def _lock(self, trains: list[Train]) -> None:
         """The signal has gone back. That locks the barriers for the train that it was shown to."""
@@ -166,6 +177,6 @@ class Line:
 
 
 def _among(places: dict[str, int], names: object) -> frozenset[int]:
-    if not isinstance(names, list | dict):
-        return frozenset()
-    return frozenset(place for name, place in places.items() if name in names)
+    if not isinstance(names, list):
+        return _NOWHERE
+    return frozenset([place for name, place in places.items() if name in names])

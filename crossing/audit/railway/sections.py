@@ -39,7 +39,7 @@ class SectionFollower:
     def follow(self, pictures: list[frozenset[int]], known: frozenset[int], *, afresh: bool) -> None:
         """Take an instant's pictures of the occupied places. `afresh` says that they were so already."""
         self._known = known
-        for place in [place for place in self._holder if place not in known]:
+        for place in sorted(self._holder.keys() - known):
             self._out_of_sight(place)
         entered = set().union(*pictures).difference(self._holder)
         if afresh:

@@ -18,9 +18,8 @@ class TrainFollower:
         for device in sorted(devices.intersection(self._ways)):
             self._move(device, self._ways[device])
         self.trains = list(self._named.values())
-        occupied = [way for way in self._layout.ways if self._s.state.get(way.track) == "occupied"]
         for train in self.trains:
-            self._watch_for_loss(train, occupied)
+            self._watch_for_loss(train)
 
     def forget(self, train: Train) -> None:
         """It is still there, whatever the crossing has been told."""
@@ -57,8 +56,9 @@ class TrainFollower:
                 train.strikes_in = since + max(0.0, -front_m - way.approach.strike_in_m) / speed_m_s
         return train
 
-    def _watch_for_loss(self, train: Train, occupied: list[Way]) -> None:
+    def _watch_for_loss(self, train: Train) -> None:
         s, track = self._s, train.way.track
+        occupied = [way for way in self._layout.ways if s.state.get(way.track) == "occupied"]
         if occupied or track not in s.state:
             train.lost_at = train.given_up_at = None
             train.detected |= train.way in occupied or not s.faults

@@ -102,7 +102,7 @@ def _calls_for_closure(s: Scene, train: Train) -> float | None:
     return max(routed, train.strikes_in) if train.zone is APPROACH or routed <= train.strikes_in else None
 
 
-@rule("normally-raised", "paragraphs.normally_raised", "light track mode")
+@rule("normally-raised", "paragraphs.normally_raised", "light track mode", only="light")
 def normally_raised(s: Scene) -> Findings:
     """Judged only where the record would have shown a button being pressed."""
     blind_to_buttons = s.site.equipment.buttons and s.latest(s.causes.lower) == NEVER

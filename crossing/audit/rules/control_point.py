@@ -49,19 +49,24 @@ def _supply(*states: str) -> Condition:
 
 def _barriers(state: str) -> Condition:
     def condition(s: Scene) -> tuple[bool | None, c.Causes]:
-        excuses = (*s.causes.unproved, *s.causes.stuck, *c.POWER)
-        others = any(s.state.get(barrier, state) != state for barrier in s.of["barrier"])
-        return False if others else s.all_are("barrier", state) or None, excuses
+        shown = set(map(s.state.get, s.of["barrier"]))
+        wanted = False if shown - {state, None} else None not in shown or None
+        return wanted, s.causes.unproved + s.causes.stuck + c.POWER
 
     return condition
 
 
-def _reds_showing(s: Scene) -> tuple[bool | None, c.Causes]:
-    sides = [[s.state.get(light) for light in facing(s.site)[side]] for side in SIDES]
+def _enough_reds(s: Scene, red: set[str]) -> bool:
+    if not red or len(red) == len(s.of["light"]):
+        return bool(red)
     enough = any if s.site.indications.reds_showing == "each-side" else all
-    surely, maybe = (
-        all(enough(x in red for x in side) for side in sides) for red in (["red"], ["red", None])
-    )
+    return all(enough(light in red for light in facing(s.site)[side]) for side in SIDES)
+
+
+def _reds_showing(s: Scene) -> tuple[bool | None, c.Causes]:
+    red, unknown = set(s.those("light", "red")), set(s.of["light"]) - s.state.keys()
+    surely = _enough_reds(s, red)
+    maybe = _enough_reds(s, red | unknown) if unknown else surely
     return surely if surely == maybe else None, (*s.causes.silent_light, *c.POWER)
 
 
@@ -82,6 +87,7 @@ def _alarm(name: str, when: str, needs: str, condition: Condition) -> None:
         f"{device} {needs}",
         watches="buzzer barrier light",
         applies=lambda site: getattr(site.alarms, option),
+        only="trouble",
         final=True,
     )
     def check(s: Scene) -> Findings:
@@ -175,6 +181,7 @@ def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes
     "alarm-overrun train|sections signal",
     watches="buzzer track",
     applies=lambda x: x.rules.overrun,
+    only="trouble",
 )
 def alarm_overrun(s: Scene) -> Findings:
     overran = [x for x in s.trains if x.overran_at is not None and x.lost_at is None]
@@ -187,7 +194,9 @@ def alarm_overrun(s: Scene) -> Findings:
         yield found
 
 
-@rule("alarm-train-lost", "", "alarm-train-lost train|sections track", watches="buzzer command")
+@rule(
+    "alarm-train-lost", "", "alarm-train-lost train|sections track", watches="buzzer command", only="trouble"
+)
 def alarm_train_lost(s: Scene) -> Findings:
     lost = [x for x in s.trains if x.lost_at is not None and x.given_up_at is None]
     due = any(x.lost_alone and not x.unsure for x in lost)
@@ -195,7 +204,7 @@ def alarm_train_lost(s: Scene) -> Findings:
     return _product_alarm(s, "alarm-train-lost", "a train has vanished", due, silent)
 
 
-@rule("alarm-equipment", "", "alarm-equipment fault", watches="buzzer")
+@rule("alarm-equipment", "", "alarm-equipment fault", watches="buzzer", only="trouble")
 def alarm_equipment(s: Scene) -> Findings:
     began = [
         t

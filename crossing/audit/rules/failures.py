@@ -34,6 +34,7 @@ def _overruns(s: Scene) -> list[tuple[float, c.Causes]]:
     "train|sections signal light",
     watches="sounder barrier track",
     applies=signalled,
+    only="trouble",
 )
 def overrun_warning(s: Scene) -> Findings:
     for began, hidden in _overruns(s):
@@ -49,7 +50,12 @@ def overrun_warning(s: Scene) -> Findings:
 
 
 @rule(
-    "overrun-barriers", "rules.overrun", "train|sections signal barrier", watches="track", applies=signalled
+    "overrun-barriers",
+    "rules.overrun",
+    "train|sections signal barrier",
+    watches="track",
+    applies=signalled,
+    only="trouble",
 )
 def overrun_barriers(s: Scene) -> Findings:
     for began, hidden in _overruns(s):
@@ -98,6 +104,7 @@ def obstacle_release(s: Scene) -> Findings:
     "rules.double_red_before_descent",
     "barrier fault",
     applies=lambda site: site.rules.double_red_before_descent.startswith("stay-up"),
+    only="trouble",
 )
 def double_red_stays_up(s: Scene) -> Findings:
     failed = [

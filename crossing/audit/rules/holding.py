@@ -21,7 +21,14 @@ def _late_start(s: Scene, barrier: str) -> bool:
     return any(s.lately(cause) for cause in c.hindered(barrier))
 
 
-@rule("raise-needs-danger", "paragraphs.raise_needs_danger", "signal barrier", applies=signalled, vital=True)
+@rule(
+    "raise-needs-danger",
+    "paragraphs.raise_needs_danger",
+    "signal barrier",
+    applies=signalled,
+    vital=True,
+    only="rise",
+)
 def raise_needs_danger(s: Scene) -> Findings:
     if (barrier := lifted(s)) and "signal" in s.seen:
         cleared = [way.signal for way in s.ways if s.cleared(way)]
@@ -35,6 +42,7 @@ def raise_needs_danger(s: Scene) -> Findings:
     "signal|indicator barrier train|track",
     applies=lambda site: site.rules.approach_locking and site.equipment.protection != "none",
     vital=True,
+    only="rise trouble",
 )
 def approach_locking(s: Scene) -> Findings:
     release_s, rose = s.site.settings.release_s, s.road.rise_at
@@ -93,6 +101,7 @@ def _rose_with_track_occupied(s: Scene, train: Train, asks: str) -> Findings:
     "barrier train|sections",
     watches="track",
     vital=True,
+    only="rise trouble",
 )
 def train_holds_barriers(s: Scene) -> Findings:
     asks = "the barriers must stay down until the train has passed clear"
@@ -123,7 +132,13 @@ def _holds(s: Scene, train: Train, barrier: str) -> bool:
     return due and worked and not _late_start(s, barrier) and not s.lately("local raise")
 
 
-@rule("lost-train", "paragraphs.rise_after_train", "barrier train|sections track", vital=True)
+@rule(
+    "lost-train",
+    "paragraphs.rise_after_train",
+    "barrier train|sections track",
+    vital=True,
+    only="rise trouble",
+)
 def lost_train(s: Scene) -> Findings:
     for train in s.trains:
         if train.lost_at is None:
@@ -181,7 +196,11 @@ def road_open_time(s: Scene) -> Findings:
 
 
 @rule(
-    "complete-descent", "rules.complete_descent", "barrier", applies=lambda site: site.rules.complete_descent
+    "complete-descent",
+    "rules.complete_descent",
+    "barrier",
+    applies=lambda site: site.rules.complete_descent,
+    only="rise",
 )
 def complete_descent(s: Scene) -> Findings:
     began = s.road.descent_at[0]

@@ -18,6 +18,7 @@ ANGLE_DOUBT_DEG, NO_ANGLE_DOUBT_DEG = 0.5, 5.0
     "paragraphs.rise_after_train",
     "barrier train|track",
     watches="signal indicator command",
+    only="passed",
 )
 def rise_after_train(s: Scene) -> Findings:
     road, train = s.road, s.last_passed
@@ -63,7 +64,7 @@ def _may_hold(s: Scene, way: Way, passed: Train) -> bool:
     )
 
 
-@rule("rise-on-button", "paragraphs.rise_after_train", "barrier command", watches="signal")
+@rule("rise-on-button", "paragraphs.rise_after_train", "barrier command", watches="signal", only="raise")
 def rise_on_button(s: Scene) -> Findings:
     pressed = s.latest(c.RAISE)
     if pressed > s.road.lowered_at and s.road.lowered and s.last("rise") < pressed:
@@ -150,14 +151,15 @@ def reds_until_rising(s: Scene) -> Findings:
 
 @rule("fails-to-rise", "paragraphs.fails_to_rise", "light barrier")
 def fails_to_rise(s: Scene) -> Findings:
-    if s.those("barrier", "rising", "raised", "stopped") and not s.those("barrier", "lowering"):
+    down = s.those("barrier", "lowered", "stopped")
+    if down and s.those("barrier", "rising", "raised", "stopped") and not s.those("barrier", "lowering"):
         least_deg = s.site.limits.reds_off_angle_deg.min or ANGLE_DOUBT_DEG * 2
         angles = {barrier: number(s.line[barrier], "angle") for barrier in s.those("barrier", "stopped")}
         low = [b for b, angle in angles.items() if angle is not None and angle < least_deg - ANGLE_DOUBT_DEG]
         yield from _need_reds(s, s.those("barrier", "lowered") + low)
 
 
-@rule("reds-off-angle", "limits.reds_off_angle_deg", "light barrier")
+@rule("reds-off-angle", "limits.reds_off_angle_deg", "light barrier", only="barrier")
 def reds_off_angle(s: Scene) -> Findings:
     """Judged as each boom ends its rise, when its angle at any moment of that rise is known."""
     limit, road = s.site.limits.reds_off_angle_deg, s.road
@@ -176,6 +178,9 @@ def reds_off_angle(s: Scene) -> Findings:
             if (out_at := s.last(f"{light} red")) < began:
                 continue
             angle = (low or 0) + rate * (out_at - began)
+            if limit.allows(angle):
+                yield KEPT
+                continue
             text = f"{asks}; {light} went out with {barrier} at {angle:.0f}"
             if angle < (limit.min or 0) - doubt:
                 yield wrong(text, c.unlit(light), out_at, at=out_at)

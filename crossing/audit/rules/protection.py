@@ -69,6 +69,7 @@ def proceed_needs_barriers(s: Scene) -> Findings:
     "signal barrier command",
     applies=lambda site: "crossing-clear" in site.equipment.buttons,
     vital=True,
+    only="signal",
 )
 def proceed_needs_button(s: Scene) -> Findings:
     if "command" not in s.seen or "barrier" not in s.seen:
@@ -170,6 +171,7 @@ def red_light(s: Scene) -> Findings:
     "train|sections barrier",
     watches="arrival",
     vital=True,
+    only="arrival",
 )
 def closed_for_train(s: Scene) -> Findings:
     for line in s.lines:

@@ -87,9 +87,9 @@ def daemon_reactions(folder, loads=()):
 def reaction(folder):
     bare, quiet = bare_echo(), daemon_reactions(folder)
     pressed = daemon_reactions(folder, (_scrape, _watch_and_flood))
-    for work, figures, baseline, share in (
-        ("reaction / bare trio echo: median", quiet, bare, 0.5),
-        ("reaction / bare trio echo: 99th percentile", quiet, bare, 0.99),
-        ("reaction under load / quiet: 99th percentile", pressed, quiet, 0.99),
+    for work, figures, baseline, share, at_most in (
+        ("reaction / bare trio echo: median", quiet, bare, 0.5, 2),
+        ("reaction / bare trio echo: 99th percentile", quiet, bare, 0.99, 3),
+        ("reaction under load / quiet: 99th percentile", pressed, quiet, 0.99, 3),
     ):
-        compare(work, percentile(figures, share) * 1000, percentile(baseline, share) * 1000, "ms", 3)
+        compare(work, percentile(figures, share) * 1000, percentile(baseline, share) * 1000, "ms", at_most)

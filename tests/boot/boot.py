@@ -101,6 +101,18 @@ def test_the_watchdog_restarts_a_frozen_daemon(machine):
     assert not held(machine, "mine")
 
 
+def test_the_drop_in_lets_a_unit_open_a_serial_line(machine):
+    machine.run("nsenter -m -t $(systemctl show -P MainPID crossing) test ! -e /dev/ttyS2")
+    folder = "/etc/systemd/system/crossing@yapton.service.d"
+    machine.run(f"install -D -m 644 -t {folder} /usr/local/share/crossing/systemd/serial.conf")
+    machine.run("echo 'OPTIONS=--io modbus-rtu:///dev/ttyS2' >/etc/crossing/yapton.env")
+    machine.run("systemctl daemon-reload; systemctl start crossing@yapton")
+    # Nothing is at the far end, so what shows that the port was opened is the bytes that were sent.
+    machine.until("grep '^2: .* tx:[1-9]' /proc/tty/driver/serial")
+    assert not status(machine, "yapton")["io"]["up"]
+    machine.run(f"systemctl stop crossing@yapton; rm -r {folder}; systemctl daemon-reload")
+
+
 def test_two_instances_run_beside_it_and_leave_it_its_port(machine):
     machine.run(
         "echo 'OPTIONS=--listen 127.0.0.1:9625' >/etc/crossing/lodge-farm.env; systemctl stop crossing"

@@ -8,6 +8,7 @@ import signal
 import pytest
 
 from crossing.api import audit, load_site
+from tests.modbus.rig import brisk, rig
 from tests.support import ROOT, Daemon, crossing, eventually
 
 
@@ -103,3 +104,16 @@ def test_a_replacement_worker_gets_the_new_file(files):
         eventually(lambda: daemon.logged("worker lost") and daemon.status()["healthy"])
         daemon.do("train up")
         daemon.until("indicator-up", "white")
+
+
+def test_a_rig_is_let_go_and_taken_up_again_but_not_while_it_does_not_answer(tmp_path):
+    with rig(file := brisk("lodge-farm", tmp_path), fault="connection") as both:
+        retitle(file, "Second")
+        assert both.near.ask("reload")["reload"] == {"lodge-farm": "waiting: the remote I/O is down"}
+        both.cable.fault = ""
+        eventually(lambda: both.near.logged("reloaded"))
+        assert (both.near.status()["title"], both.near.status()["io"]["up"]) == ("Second", True)
+        both.far.do("train up")
+        eventually(
+            lambda: any((e["device"], e["state"]) == ("indicator-up", "white") for e in both.far.events())
+        )

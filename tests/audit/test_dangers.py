@@ -12,6 +12,7 @@ from crossing.assurance.fuzz.trial import Trial
 from crossing.audit import audit
 from crossing.audit.rules import RULES
 from crossing.site import load_site
+from tests.audit.test_auditor import SINGLE_LINE
 from tests.audit.test_breaches import add, doctored, rise, shift
 from tests.support import crossing
 
@@ -121,3 +122,9 @@ def test_a_rule_misses_nothing_by_being_checked_only_in_its_situations(simulate,
     assert any(verdict["breaches"] for verdict in sparing)
     monkeypatch.setattr("crossing.audit.rules.RULES", [evolve(rule, only=frozenset()) for rule in RULES])
     assert [audit(site, record).as_json() for record in records] == sparing
+
+
+def test_a_track_that_fails_just_after_its_train_has_passed_clear_loses_no_train(simulate):
+    script = "train up; until train-up clear; fault add track-down lost; wait 30"
+    verdict = audit(*simulate("lodge-farm", script, SINGLE_LINE))
+    assert (verdict.breaches, verdict.dangers) == ([], [])

@@ -1,5 +1,7 @@
 """One line's trains, from the best that the record has to show them by."""
 
+from itertools import zip_longest
+
 from crossing.audit.causes import DISORDER
 from crossing.audit.railway.layout import Layout, Way
 from crossing.audit.railway.sections import SectionFollower
@@ -108,11 +110,20 @@ class Line:
         if self._by_sections is None:
             self._by_sections, lines = SectionFollower(s, self.layout, self._detected), shown
             afresh = afresh or s.changed.keys().isdisjoint(self._tracks)
-        before = list(self._places.values())
-        pictures = list(map(self._picture, lines))
-        if pictures[1:] and (by_relay or self.ways[1:]):  # each line has only part of the picture
-            pictures = [_NOWHERE.union(*before * (not afresh), *pictures), pictures[-1]]
+        pictures = self._pictures(lines, by_relay=by_relay, afresh=afresh)
         self._by_sections.follow(pictures, _NOWHERE.union(*self._known.values()), afresh=afresh)
+
+    def _pictures(self, lines: list[Event], *, by_relay: bool, afresh: bool) -> list[frozenset[int]]:
+        """The occupied places, step by step through this instant."""
+        if by_relay:  # their order means nothing, so all that become occupied do so before any clears
+            before = [] if afresh else list(self._places.values())
+            pictures = list(map(self._picture, lines))
+            return [_NOWHERE.union(*before, *pictures), pictures[-1]]
+        if not self.ways[1:]:
+            return list(map(self._picture, lines))
+        # Each track shows only its own side of the road, so their lines are taken together.
+        steps = zip_longest(*([x for x in lines if x["device"] == track] for track in self._tracks))
+        return [[self._picture(event) for event in step if event][-1] for step in steps]
 
     def _picture(self, event: Event) -> frozenset[int]:
         track = event["device"]

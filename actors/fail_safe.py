@@ -7,11 +7,12 @@ from actors.messages import Demand, Linked, Message, Seen, Start, Unlinked
 
 
 class FailSafe:
-    def __init__(
-        self, stop_trains: Mapping[str, str], barriers: Collection[str], reds: Collection[str]
-    ) -> None:
-        """`stop_trains` gives each signal's or indicator's stop aspect; `reds` lists the road's lights."""
-        self._stop_trains, self._barriers, self._reds = stop_trains, barriers, reds
+    def __init__(self, at_once: Mapping[str, str], barriers: Collection[str], reds: Collection[str]) -> None:
+        """`at_once` is the safe state of each signal, indicator, gate and miniature light.
+
+        `barriers` lists the barriers and gates, and `reds` the road's lights.
+        """
+        self._at_once, self._barriers, self._reds = at_once, barriers, reds
         self._seen: dict[str, str] = {}
         self._in_charge = True
         self._demanded: dict[str, str] = {}
@@ -31,14 +32,17 @@ class FailSafe:
         return [Send(name, Demand(state)) for name, state in changes.items()]
 
     def _safe(self) -> dict[str, str]:
-        demands = dict(self._stop_trains)
         booms = {barrier: self._seen[barrier] for barrier in self._barriers if barrier in self._seen}
-        demands |= {
+        demands = {
             name: "lower" if boom in ("lowering", "lowered") else "hold" for name, boom in booms.items()
         }
-        if any(boom != "raised" for boom in booms.values()):
+        in_the_road = [name for name, boom in booms.items() if boom not in ("raised", "open")]
+        if any(name.startswith("barrier-") for name in in_the_road):
             demands["boom-lamps"] = "on"
         # It is shown the tracks only where nothing can stop a train, so that road users are still warned.
-        if "boom-lamps" in demands or not {"amber", "red", "occupied"}.isdisjoint(self._seen.values()):
+        if in_the_road or not {"amber", "red", "occupied", "operated"}.isdisjoint(self._seen.values()):
             demands |= dict.fromkeys(self._reds, "red")
-        return demands
+        return {
+            **self._at_once,
+            **{name: state for name, state in demands.items() if name not in self._at_once},
+        }

@@ -14,6 +14,7 @@ INTERLOCKING, DESK, FAIL_SAFE, SIGNALLER, TRAFFIC = (
 )
 # Two addresses that no actor has: whoever runs the driver answers for them.
 OPERATOR, STORE = "operator", "store"
+CLOCK = "clock"
 
 
 @frozen
@@ -71,7 +72,9 @@ class Latches(Message):
     """What the interlocking must still know after a restart."""
 
     mode: str = "auto"
-    trains: tuple[str, ...] = ("none", "none")
+    # Each train that has not passed clear, in order on its line: its approach, and the section of its rear.
+    trains: tuple[tuple[str, str], ...] = ()
+    # The rows that stay in force until something ends them, and 'store' if what was stored cannot be trusted.
     holds: tuple[str, ...] = ()
     buzzer: bool = False
     # Why the barriers wait for a button: 'stop', 'overrun', or 'raise' for a closure that no train will end.
@@ -139,7 +142,7 @@ class Seen(Message):
 
 @frozen
 class Faults(Message):
-    """All of the faults that a device now has."""
+    """All of the faults that a device now has. One of a single section is written 'KIND SECTION'."""
 
     kinds: frozenset[str]
 
@@ -151,9 +154,23 @@ class Hand(Message):
 
 @frozen
 class Occupancy(Message):
-    """The sections of one track that have wheels on them."""
+    """The sections of one track that have wheels or a shunt on them."""
 
     sections: frozenset[str]
+
+
+@frozen
+class Trodden(Message):
+    """A train's first wheel has run over a treadle, towards the road."""
+
+
+@frozen
+class Sighted(Message):
+    """To the signaller: where a train is, and the approach that it is now running on, if any."""
+
+    train: str
+    approach: str
+    state: str
 
 
 @frozen
@@ -168,6 +185,12 @@ class Service(Message):
     overrun: bool = False
     from_outer: bool = False
     by_traffic: bool = False
+    follow: bool = False
+    # Where its front stops, in metres before the road. With a dwell, None means at the platform.
+    stop_at_m: float | None = None
+    dwell_s: float | None = None
+    turn_back: bool = False
+    wrong_way: bool = False
 
 
 @frozen
@@ -187,6 +210,7 @@ class Command(Message):
     kind: str = ""
     number: float | None = None
     service: Service | None = None
+    section: str = ""
     written: str = field(default="", eq=False)
 
     @property

@@ -17,6 +17,8 @@ class Boom:
     descent_s: float
     rise_s: float
     falls_without_power: bool
+    # The demands that its motor can obey on the standby battery.
+    on_battery: tuple[str, ...] = ("lower", "raise")
 
 
 class Barrier(Equipment):
@@ -83,7 +85,7 @@ class Barrier(Equipment):
             return "raise", "hand"
         if not self.powered:
             return ("lower", "gravity") if self._boom.falls_without_power else ("hold", "")
-        return self.demand, ""
+        return self.demand if self.supply == "mains" or self.demand in self._boom.on_battery else "hold", ""
 
     def _rate(self, direction: str) -> float:
         boom = self._boom

@@ -18,6 +18,7 @@ class Fitting:
     name: str
     watchers: tuple[str, ...] = ()
     silence_s: float = 2.0
+    on_battery: bool = True
 
 
 class Equipment:
@@ -31,7 +32,7 @@ class Equipment:
     def __init__(self, fitting: Fitting) -> None:
         self.name = fitting.name
         self.demand = self._told = self.AT_REST
-        self.powered = True
+        self.supply, self.powered = "mains", True
         self.faults: frozenset[str] = frozenset()
         self._fitting = fitting
         self._shown = Show(self.name, "")
@@ -64,7 +65,10 @@ class Equipment:
             case Demand():
                 self._told = message.state
             case Seen(device="power"):
-                self.powered = message.state != "dead"
+                self.supply = message.state
+                self.powered = self.supply == "mains" or (
+                    self.supply == "standby" and self._fitting.on_battery
+                )
             case Poll():
                 self._reported = None
             case Expired(timer="silence"):

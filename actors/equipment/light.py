@@ -1,4 +1,7 @@
-"""Road and pedestrian light signals. A lamp is proved only while it should be lit."""
+"""What road users see: wig-wags, traffic signals, miniature lights and pedestrian signals.
+
+A lamp is proved only while it should be lit.
+"""
 
 from typing import ClassVar
 
@@ -37,6 +40,34 @@ class RoadLight(Proved):
     def _showing(self) -> str:
         spoilt_by = "amber-failed" if self.demand == "amber" else "both-reds-failed"
         return self.demand if self.powered and spoilt_by not in self.faults else "dark"
+
+
+class TrafficSignal(RoadLight):
+    """A road traffic signal: green at rest, then amber and a steady red. It is proved as a wig-wag is."""
+
+    AT_REST = "green"
+
+    def _showing(self) -> str:
+        return "green" if self.demand == "green" and self.powered else super()._showing()
+
+
+class MiniatureLight(Proved):
+    """A red and a green for people at a footpath or private crossing. It is green only while told to be."""
+
+    FAULTS = {
+        "red-failed": "its red does not light",
+        "green-failed": "its green does not light",
+    } | SILENT
+    AT_REST = WHEN_SILENT = "red"
+    NOTICED_WHEN: ClassVar = {colour: frozenset({f"{colour}-failed"}) for colour in ("red", "green")}
+
+    def appearance(self) -> Show:
+        return Show(
+            self.name, self.demand if self.powered and f"{self.demand}-failed" not in self.faults else "dark"
+        )
+
+    def report(self) -> StateReport:
+        return StateReport(self.name, self.appearance().state, bool(self.noticed))
 
 
 class PedestrianLight(Proved):

@@ -12,9 +12,10 @@ class Power(Equipment):
     } | SILENT
 
     def __init__(self, fitting: Fitting, battery_s: float, recharge_s: float, charge: float = 1.0) -> None:
+        """A `battery_s` of 0 is no battery."""
         super().__init__(fitting)
         self._battery_s, self._recharge_s = battery_s, recharge_s
-        self._charge = min(max(charge, 0.0), 1.0)
+        self._charge = min(max(charge, 0.0), 1.0) if battery_s else 0.0
         self._charge_per_s = 0.0
         self._measured_s = 0.0
 
@@ -28,7 +29,12 @@ class Power(Equipment):
         if self._supply() == "standby":
             self._charge_per_s = -1 / self._battery_s
             return [StartTimer("battery", self._charge * self._battery_s)]
-        if self._supply() == "mains" and self._charge < 1 and "battery-failed" not in self.faults:
+        if (
+            self._supply() == "mains"
+            and self._battery_s
+            and self._charge < 1
+            and "battery-failed" not in self.faults
+        ):
             self._charge_per_s = 1 / self._recharge_s
             return [StartTimer("battery", (1 - self._charge) * self._recharge_s)]
         self._charge_per_s = 0.0

@@ -1,8 +1,7 @@
-"""Equipment that is only switched, and the photocell that tells day from night."""
+"""Equipment that is only switched."""
 
 from actors.effects import Show
 from actors.equipment.base import Equipment, Fitting
-from actors.messages import StateReport
 
 
 class Relay(Equipment):
@@ -14,15 +13,3 @@ class Relay(Equipment):
 
     def appearance(self) -> Show:
         return Show(self.name, self.demand if self.powered and self.demand else self._at_rest)
-
-
-class Photocell(Equipment):
-    """Its demand comes from the desk, which stands in for the sun."""
-
-    AT_REST = "on"
-
-    def appearance(self) -> Show:
-        return Show(self.name, self.demand)
-
-    def report(self) -> StateReport:
-        return StateReport(self.name, self.demand)

@@ -1,9 +1,9 @@
-"""What a train's driver sees: a protecting signal, or a red and white indicator."""
+"""What a train's driver sees: a protecting signal, an indicator, or a yellow lamp."""
 
 from typing import ClassVar
 
 from actors.effects import Show
-from actors.equipment.base import SILENT, Equipment, Proved
+from actors.equipment.base import SILENT, Proved
 from actors.messages import StateReport
 
 
@@ -21,11 +21,34 @@ class Signal(Proved):
         return StateReport(self.name, self.appearance().state, bool(self.noticed))
 
 
-class Indicator(Equipment):
+class Indicator(Proved):
+    """It is red unless it is white."""
+
+    FAULTS = {"white-failed": "it cannot show white"} | SILENT
     AT_REST = WHEN_SILENT = "red"
+    NOTICED_WHEN: ClassVar = {"white": frozenset({"white-failed"})}
 
     def appearance(self) -> Show:
-        return Show(self.name, self.demand if self.powered else "dark")
+        showing = self.AT_REST if "white-failed" in self.faults else self.demand
+        return Show(self.name, showing if self.powered else "dark")
 
     def report(self) -> StateReport:
-        return StateReport(self.name, self.appearance().state)
+        return StateReport(self.name, self.appearance().state, bool(self.noticed))
+
+
+class WhiteLight(Indicator):
+    """An indicator with no red."""
+
+    AT_REST = WHEN_SILENT = "dark"
+
+
+class YellowLamp(Proved):
+    FAULTS = {"failed": "it does not light"} | SILENT
+    AT_REST = WHEN_SILENT = "off"
+    NOTICED_WHEN: ClassVar = {"on": frozenset({"failed"})}
+
+    def appearance(self) -> Show:
+        return Show(self.name, self.demand if self.powered and "failed" not in self.faults else "off")
+
+    def report(self) -> StateReport:
+        return StateReport(self.name, self.appearance().state, bool(self.noticed))

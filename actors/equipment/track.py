@@ -9,8 +9,8 @@ SECTIONS = ("outer", "approach", "inner", "island", "exit")
 
 class Track(Equipment):
     FAULTS = {
-        "lost": "every section shows clear",
-        "stuck-occupied": "the approach section shows occupied",
+        "lost": "every section shows clear, or the one that `section=` names",
+        "stuck-occupied": "the approach section shows occupied, or the one that `section=` names",
     } | SILENT
     _wheels: frozenset[str] = frozenset()
 
@@ -28,7 +28,13 @@ class Track(Equipment):
     def _detected(self) -> frozenset[str]:
         if "lost" in self.faults:
             return frozenset()
-        return self._wheels | {"approach"} if "stuck-occupied" in self.faults else self._wheels
+        if not self.faults:
+            return self._wheels
+        stuck = self._with("stuck-occupied") | ({"approach"} if "stuck-occupied" in self.faults else set())
+        return (self._wheels | stuck) - self._with("lost")
+
+    def _with(self, kind: str) -> set[str]:
+        return {section for section in SECTIONS if f"{kind} {section}" in self.faults}
 
 
 def track_appearance(name: str, occupied: frozenset[str]) -> Show:

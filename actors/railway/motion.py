@@ -29,6 +29,18 @@ class Motion:
     def soonest_stop_m(self) -> float:
         return self.front_m + self.speed_m_s**2 / (2 * self._braking_m_s2)
 
+    @property
+    def at_rest(self) -> bool:
+        return not (self.speed_m_s or self.acceleration_m_s2)
+
+    def stands_at(self, stop_m: float) -> bool:
+        return self.speed_m_s == 0 and self.front_m > stop_m - 10 * _NEAR_M
+
+    def front_at_m(self, now_s: float) -> float:
+        """Where it has got to along the present leg, with no need to move it there."""
+        run_s = min(now_s, self.leg_ends_s) - self._now_s
+        return self.front_m + (self.speed_m_s + self.acceleration_m_s2 * run_s / 2) * run_s
+
     def run_to(self, now_s: float) -> None:
         """Move along the present leg, which must not end before `now_s`."""
         run_s, self._now_s = now_s - self._now_s, now_s

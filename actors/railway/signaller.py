@@ -1,37 +1,51 @@
-"""A simulated signaller, who looks at the trains and the road and has no more power than the buttons give."""
+"""A simulated signaller or keeper, who watches the trains and the road, and has only the controls."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
+
+from attrs import frozen
 
 from actors.effects import CancelTimer, Effect, Send, StartTimer, accept
-from actors.messages import INTERLOCKING, SIGNALLER, Command, Expired, Message, Request, Seen
+from actors.messages import DESK, INTERLOCKING, SIGNALLER, Command, Expired, Message, Request, Seen, Sighted
 
 REACTION_S = 1.5
 FIRST_RETRY_S, LAST_RETRY_S = 30.0, 240.0
-LOWER, RAISE, CLEAR = (Command("press", button) for button in ("lower", "raise", "crossing-clear"))
+CLEAR = Command("press", "crossing-clear")
+KEY_ON, KEY_OFF = Command("key", "on"), Command("key", "off")
+
+
+@frozen
+class Duties:
+    """What there is to look at and to work."""
+
+    # The approaches whose trains wait for the signaller, each with its signal or indicator, or ''.
+    aspects: Mapping[str, str]
+    closers: tuple[str, ...]
+    lights: tuple[str, ...]
+    lower: Command | None
+    raise_: Command | None
+    sets_routes: bool = False
+    proves_clear: bool = False
+    keyswitch: bool = False
+    # A train may start the lights, and leave the barriers or gates to the signaller.
+    follows_lights: bool = False
 
 
 class Signaller:
-    def __init__(
-        self,
-        signalled: Collection[str],
-        barriers: Collection[str],
-        lights: Collection[str],
-        proves_clear: bool,
-        on_duty: bool = False,
-    ) -> None:
-        """`signalled` lists the approaches that have a signal; with none there is nothing to do."""
-        self._signalled, self._barriers, self._lights = signalled, barriers, lights
-        self._proves_clear, self._on_duty = proves_clear, on_duty
+    def __init__(self, duties: Duties, on_duty: bool = False) -> None:
+        self._duties, self._on_duty = duties, on_duty
         self._seen: dict[str, str] = {}
+        self._trains: dict[str, Sighted] = {}
         self._tried: set[Command] = set()
-        self._closed_the_road = False
-        self._thinking = False
+        self._closed_the_road = self._holds_the_key = self._thinking = False
         self._retry_s = FIRST_RETRY_S
 
     def receive(self, message: Message, now_s: float) -> list[Effect]:
         match message:
             case Seen():
                 self._seen[message.device] = message.state
+                return self._think()
+            case Sighted():
+                self._trains[message.train] = message
                 return self._think()
             case Request():
                 self._change_duty(message.command.target == "on")
@@ -51,13 +65,13 @@ class Signaller:
             self._on_duty, self._closed_the_road, self._retry_s = on_duty, False, FIRST_RETRY_S
 
     def _think(self) -> list[Effect]:
-        if self._thinking or not self._on_duty:
+        if self._thinking or not self._on_duty or not self._duties.aspects:
             return []
         self._thinking = True
         return [StartTimer("react", REACTION_S)]
 
     def _act(self) -> list[Effect]:
-        wanted = list(self._wanted()) if self._on_duty else []
+        wanted = [command for command in self._wanted() if command] if self._on_duty else []
         self._tried.intersection_update(wanted)
         if not wanted:
             self._retry_s = FIRST_RETRY_S
@@ -65,34 +79,57 @@ class Signaller:
         for command in wanted:
             if command not in self._tried:
                 self._tried.add(command)
-                press = Send(INTERLOCKING, Request(command, by=SIGNALLER))
+                press = Send(DESK if command.verb == "key" else INTERLOCKING, Request(command, by=SIGNALLER))
                 return [press, StartTimer("retry", self._retry_s), *self._think()]
         return []
 
-    def _wanted(self) -> Iterator[Command]:
-        trains = {way: self._seen.get(f"train-{way}", "none") for way in self._signalled}
+    def _wanted(self) -> Iterator[Command | None]:
+        duties, trains = self._duties, self._trains.values()
+        due = {train.approach for train in trains if train.state in ("approaching", "stopped")}
         waiting = [
             way
-            for way, train in trains.items()
-            if train in ("approaching", "stopped") and self._seen.get(f"signal-{way}") != "proceed"
+            for way, aspect in duties.aspects.items()
+            if way in due and self._seen.get(aspect) not in ("proceed", "white")
         ]
-        booms = {self._seen.get(barrier) for barrier in self._barriers}
         if waiting:
             self._closed_the_road = True
-            yield from (Command("route set", way) for way in waiting)
-            yield from self._close(booms, "stopped" in trains.values())
-        elif booms == {"raised"} or "rising" in booms:
+            yield from self._take_the_key()
+            yield from (Command("route set", way) for way in waiting if duties.sets_routes)
+            yield from self._close(any(train.state == "stopped" for train in trains))
+        elif self._booms() == {"raised"} or "rising" in self._booms():
             self._closed_the_road = False
-        elif self._closed_the_road and set(trains.values()) <= {"none", "clear"}:
-            yield RAISE
+            self._holds_the_key &= self._seen.get("key") == "on"
+            yield KEY_OFF if self._holds_the_key and self._booms() == {"raised"} else None
+        elif self._closed_the_road and all(train.state in ("none", "clear") for train in trains):
+            yield from self._take_the_key()
+            yield duties.raise_
 
-    def _close(self, booms: set[str | None], train_stopped: bool) -> Iterator[Command]:
-        warning = any(self._seen.get(light, "dark") != "dark" for light in self._lights)
+    def _take_the_key(self) -> Iterator[Command]:
+        if self._duties.keyswitch and self._seen.get("key") != "on":
+            self._holds_the_key = True
+            yield KEY_ON
+
+    def _warning(self) -> bool:
+        return any(self._seen.get(light) in ("amber", "red") for light in self._duties.lights)
+
+    def _booms(self) -> set[str | None]:
+        """Gates, and lights where there is nothing else, in the words used of barriers."""
+        if not self._duties.closers:
+            red = any(self._seen.get(light) == "red" for light in self._duties.lights)
+            return {"lowered" if red else "lowering" if self._warning() else "raised"}
+        states = (self._seen.get(closer) for closer in self._duties.closers)
+        return {
+            "lowered" if state == "closed" else "raised" if state == "open" else state for state in states
+        }
+
+    def _close(self, train_stopped: bool) -> Iterator[Command | None]:
+        duties, booms = self._duties, self._booms()
         if self._seen.get("road") == "obstructed":
-            if self._proves_clear and warning and "rising" not in booms:
-                yield RAISE
+            if duties.proves_clear and (self._warning() or not duties.lights) and "rising" not in booms:
+                yield duties.raise_
         elif booms != {"lowered"}:
-            if not warning or "rising" in booms or train_stopped:
-                yield LOWER
-        elif self._proves_clear:
+            left_up = duties.follows_lights and "raised" in booms
+            if not self._warning() or "rising" in booms or train_stopped or left_up:
+                yield duties.lower
+        elif duties.proves_clear:
             yield CLEAR

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from crossing.site import Site
-from crossing.site.devices import NEARSIDE, OFFSIDE, devices
+from crossing.site.devices import devices
 
 Causes = tuple[str, ...]
 
@@ -41,7 +41,7 @@ def controls(site: Site) -> frozenset[str]:
 
 def stages(site: Site) -> list[tuple[str, ...]]:
     """The barriers, in the groups in which they start down."""
-    return list((NEARSIDE, OFFSIDE)[: site.equipment.barriers // 2])
+    return [tuple(f"barrier-{name}" for name in stage) for stage in site.equipment.barriers]
 
 
 @lru_cache(maxsize=4096)

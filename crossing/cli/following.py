@@ -12,6 +12,7 @@ from crossing.cli.replies import describe, report
 from crossing.errors import InputError
 from crossing.record.timeline import Timeline
 from crossing.scenario.language import QUESTIONS
+from crossing.scenario.looks import Looks
 from crossing.scenario.player import ScenarioFailed, play
 from crossing.scenario.script import load_scenario
 from crossing.site.devices import from_names
@@ -76,10 +77,12 @@ class LiveStage:
         self._commands, self._record, self._as_json = commands, record, as_json
         self._speed: float = status["speed"]
         self.grace_s = GRACE_S * self._speed
-        self.states: dict[str, str] = dict(next(iter(status["sites"].values()))["devices"])
+        states = next(iter(status["sites"].values()))["devices"]
+        self.looks = Looks(from_names(states), states)
         self.printer = Printer(as_json, self._speed)
-        self.printer.add(record.ask("watch"))
+        self._note(record.ask("watch"))
         self._catch_up()
+        self.looks.forget()
 
     def ask(self, command: Command) -> Json:
         reply = self._commands.ask(command.text)
@@ -104,9 +107,12 @@ class LiveStage:
 
     def _hear(self, within_s: float) -> bool:
         if event := self._record.read(within_s):
-            self.states[event["device"]] = event["state"]
-            self.printer.add(event)
+            self._note(event)
         return bool(event)
+
+    def _note(self, event: Json) -> None:
+        self.looks.note(event)
+        self.printer.add(event)
 
 
 def play_live(scenario: str, socket: str | None, site: str, as_json: bool) -> int:

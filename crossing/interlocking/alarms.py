@@ -1,16 +1,23 @@
 """The alarms and the buzzer. They read the inputs and the core, and feed nothing back."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from attrs import frozen
 
 from actors.messages import BarrierReport, LightReport, Silent, StateReport
-from crossing.interlocking.facts import Facts
+from crossing.interlocking.causes import Cause, Code
+from crossing.interlocking.facts import Facts, Supply, Verdict
 from crossing.interlocking.inputs import Inputs, is_lowered, spoken
-from crossing.interlocking.state import Cause, Core, Demands, Lock, Phase, Stage
-from crossing.site.devices import APPROACHES, NEARSIDE, facing
+from crossing.interlocking.locks import HOLDS
+from crossing.interlocking.rows.postings import cause_of, doing
+from crossing.interlocking.state import Core, Demands, Drive, Lock, Mode, Phase
+from crossing.interlocking.trains.sighting import Stage
+from crossing.site.devices import facing, stages
 from crossing.site.model import Site
+from crossing.site.vocabulary import Action
+
+_SLOW_STAGE, _SLOW_RISING = "slow-stage-", "slow-rising"
 
 
 class Picture(NamedTuple):
@@ -35,38 +42,31 @@ class Watch:
     buzzer: bool = False
     # The timers that have run out, and whose condition still stands.
     overdue: frozenset[str] = frozenset()
-    # The barriers were stopped for being slow to rise, and have not reached an end of their travel since.
-    failed_to_rise: bool = False
 
 
-def conditions(now: Picture) -> dict[str, float]:
-    """What is being timed, with the seconds after which it is an alarm."""
-    site, facts, demands, chosen = now.site, now.facts, now.demands, now.site.settings
-    phase = now.core.road.phase
-    closed = phase not in (Phase.START, Phase.OPEN, Phase.PICTURE)
+def conditions(now: Picture, timing: Collection[str]) -> dict[str, float]:
+    """What is being timed, with the seconds after which it is an alarm. `timing` is what was until now."""
+    site, facts, drives, chosen = now.site, now.facts, now.demands.drives, now.site.settings
+    closed = now.core.road.phase not in (Phase.START, Phase.OPEN, Phase.PREPARING)
     timed = {}
-    if "lowering" in site.alarms.slow and demands.nearside == "lower" and not facts.nearside_lowered:
-        timed["slow-nearside"] = chosen.slow_s
-    # The offside's time runs on while it waits for a nearside barrier that has lost its proof.
-    offside_due = demands.offside == "lower" or (demands.nearside == "lower" and phase is Phase.OFFSIDE)
-    if "lowering" in site.alarms.slow and offside_due and not facts.lowered:
-        timed["slow-offside"] = chosen.slow_s
-    if "raising" in site.alarms.slow and demands.nearside == "raise":
-        timed["slow-rising"] = chosen.slow_s
+    if "lowering" in site.alarms.slow and Drive.LOWER in drives:
+        for stage in range(facts.stages_lowered, len(site.equipment.barriers)):
+            # A stage's time runs on while it waits for an earlier barrier that has lost its proof.
+            if drives[stage] is Drive.LOWER or f"{_SLOW_STAGE}{stage + 1}" in timing:
+                timed[f"{_SLOW_STAGE}{stage + 1}"] = chosen.slow_s
+    if "raising" in site.alarms.slow and Drive.RAISE in drives:
+        timed[_SLOW_RISING] = chosen.slow_s + chosen.swing_s * bool(site.equipment.gates)
     if not facts.raised if site.alarms.long_closure == "not-raised" else closed:
         timed["long-closure"] = chosen.long_closure_s
-    if facts.detector == "obstructed":
+    if facts.detector is Verdict.OBSTRUCTED:
         timed["long-obstruction"] = chosen.obstruction_alarm_s
     return timed
 
 
 def keep_watch(watch: Watch, now: Picture, overdue: frozenset[str]) -> Watch:
-    road, facts = now.core.road, now.facts
-    at_rest = facts.lowered or (facts.raised and now.demands.lights == "dark")
-    failed_to_rise = road.halt == "slow-to-rise" or (watch.failed_to_rise and not at_rest)
-    standing = (*_of_equipment(now), *_of_barriers(now, overdue, failed_to_rise), *_of_working(now, overdue))
+    standing = (*_of_equipment(now), *_of_rows(now), *_of_barriers(now, overdue), *_of_working(now, overdue))
     new = standing != watch.standing and not _identities(standing) <= _identities(watch.standing)
-    return Watch(standing, (watch.buzzer or new) and now.site.equipment.buzzer, overdue, failed_to_rise)
+    return Watch(standing, (watch.buzzer or new) and now.site.equipment.buzzer, overdue)
 
 
 def _identities(alarms: tuple[Alarm, ...]) -> set[tuple[str, str]]:
@@ -76,87 +76,106 @@ def _identities(alarms: tuple[Alarm, ...]) -> set[tuple[str, str]]:
 
 def _of_equipment(now: Picture) -> Iterator[Alarm]:
     if not now.inputs.linked:
-        yield Alarm("equipment", Cause("field-lost"))
+        yield Alarm("equipment", Cause(Code.FIELD_LOST))
         return
     if now.guard_acted:
-        yield Alarm("equipment", Cause("guard-acted"))
-    if "store" in now.core.holds:
-        yield Alarm("equipment", Cause("store-hold", "store"))
+        yield Alarm("equipment", Cause(Code.GUARD_ACTED))
+    if now.core.hold:
+        yield Alarm("equipment", Cause(HOLDS[now.core.hold], "store"))
     for trouble in now.inputs.troubles:
-        yield Alarm("equipment", Cause("trouble", f"{trouble.device}: {trouble.text}"))
+        yield Alarm("equipment", Cause(Code.TROUBLE, f"{trouble.device}: {trouble.text}"))
     for report in now.inputs.reports:
         if type(report) is Silent:
-            yield Alarm("equipment", Cause("device-silent", report.device))
+            yield Alarm("equipment", Cause(Code.DEVICE_SILENT, report.device))
         elif type(report) is StateReport and report.failed:
-            yield Alarm("equipment", Cause("device-failed", report.device))
+            yield Alarm("equipment", Cause(Code.DEVICE_FAILED, report.device))
         elif type(report) is LightReport and (report.amber_failed or report.reds_failed):
-            yield Alarm("equipment", Cause("lamp-failed", report.device))
-    if now.site.alarms.mains_failed and now.facts.power in ("standby", "dead"):
-        left = "the battery" if now.facts.power == "standby" else "no power"
-        yield Alarm("mains-failed", Cause("mains-failed", left))
+            yield Alarm(
+                "equipment",
+                Cause(Code.DOUBLE_RED if report.reds_failed > 1 else Code.LAMP_FAILED, report.device),
+            )
+    if now.site.alarms.mains_failed and now.facts.power in (Supply.STANDBY, Supply.DEAD):
+        left = "the battery" if now.facts.power is Supply.STANDBY else "no power"
+        yield Alarm("mains-failed", Cause(Code.MAINS_FAILED, left))
     if now.facts.reds_failed:
         yield from _of_reds(now.site, now.facts.reds_failed)
 
 
 def _of_reds(site: Site, failed: frozenset[str]) -> Iterator[Alarm]:
     if site.alarms.reds_failed == "signal":
-        yield Alarm("reds-failed", Cause("reds-failed", ", ".join(sorted(failed))))
+        yield Alarm("reds-failed", Cause(Code.REDS_FAILED, ", ".join(sorted(failed))))
     elif site.alarms.reds_failed == "direction":
         for lights in facing(site).values():
             if failed.issuperset(lights):
-                yield Alarm("reds-failed", Cause("reds-failed", ", ".join(lights)))
+                yield Alarm("reds-failed", Cause(Code.REDS_FAILED, ", ".join(lights)))
 
 
-def _of_barriers(now: Picture, overdue: frozenset[str], failed_to_rise: bool) -> Iterator[Alarm]:
+def _of_rows(now: Picture) -> Iterator[Alarm]:
+    for action, postings in doing(now.site, now.core).items():
+        if action.startswith("alarm-"):
+            # Rows with one trigger are one piece of news, which the first tells.
+            firsts = {posting.timed_with: posting for posting in reversed(postings)}
+            for posting in reversed(firsts.values()):
+                yield Alarm(action.removeprefix("alarm-"), cause_of(posting, action))
+
+
+def _of_barriers(now: Picture, overdue: frozenset[str]) -> Iterator[Alarm]:
     when = now.site.alarms.dislocated
     if when and not now.facts.in_line:
         for barrier in spoken(now.inputs, BarrierReport):
             if barrier.dislocated and (when == "any-position" or is_lowered(now.inputs, barrier)):
-                yield Alarm("dislocated", Cause("boom-dislocated", barrier.device))
-    if failed_to_rise:
-        yield Alarm("slow", Cause("slow-to-rise"))
-    if "slow-rising" in overdue:
-        yield Alarm("slow", Cause("slow-raising", short_of(now.inputs, now.demands, "raised")))
-    if "slow-nearside" in overdue or "slow-offside" in overdue:
-        yield Alarm("slow", Cause("slow-lowering", short_of(now.inputs, now.demands, "lowered")))
+                yield Alarm("dislocated", Cause(Code.BOOM_DISLOCATED, barrier.device))
+    if _SLOW_RISING in overdue:
+        yield Alarm(
+            "slow", Cause(Code.SLOW_RAISING, short_of(now.site, now.inputs, now.demands, Drive.RAISE))
+        )
+    if any(timer.startswith(_SLOW_STAGE) for timer in overdue):
+        yield Alarm(
+            "slow", Cause(Code.SLOW_LOWERING, short_of(now.site, now.inputs, now.demands, Drive.LOWER))
+        )
 
 
-def short_of(inputs: Inputs, demands: Demands, end: str) -> str:
-    """The barriers that are told to move, and have not reached this end of their travel."""
+def short_of(site: Site, inputs: Inputs, demands: Demands, drive: Drive) -> str:
+    """The barriers that are told to move this way, and have not reached the end of their travel."""
+    told = {
+        name for stage, to in zip(stages(site), demands.drives, strict=True) if to is drive for name in stage
+    }
     late = [
         barrier.device
         for barrier in spoken(inputs, BarrierReport)
-        if not (barrier.raised if end == "raised" else is_lowered(inputs, barrier))
-        and (demands.offside != "hold" or barrier.device in NEARSIDE)
+        if barrier.device in told
+        and not (barrier.raised if drive is Drive.RAISE else is_lowered(inputs, barrier))
     ]
-    return ", ".join(late) or "a silent barrier"
+    return ", ".join(late) or "one that is silent"
 
 
 def _of_working(now: Picture, overdue: frozenset[str]) -> Iterator[Alarm]:
     core = now.core
-    for approach, line in zip(APPROACHES, core.lines, strict=True):
-        if line.overrun:
-            yield Alarm("overrun", Cause("overrun", approach))
-        if line.lost:
-            yield Alarm("train-lost", Cause("train-lost", approach))
+    for name, approach in zip(now.site.approaches, core.approaches, strict=True):
+        if approach.overrun:
+            yield Alarm("overrun", Cause(Code.WRONG_WAY if approach.trains.wrong_way else Code.OVERRUN, name))
+        if approach.trains.lost:
+            yield Alarm("train-lost", Cause(Code.TRAIN_LOST, name))
+        if approach.trains.wrong_way:
+            yield Alarm("wrong-way", Cause(Code.WRONG_WAY, name))
     if "long-closure" in overdue:
-        yield Alarm("long-closure", Cause("long-closure"))
-    if now.facts.detector == "obstructed" and core.road.phase is Phase.DOWN:
+        yield Alarm("long-closure", Cause(Code.LONG_CLOSURE))
+    if now.facts.detector is Verdict.OBSTRUCTED and core.road.phase is Phase.DOWN:
         if _shut_in(core):
-            yield Alarm("obstruction", Cause("shut-in"))
-        elif core.mode != "auto" or not now.site.rules.obstacle_release:
-            yield Alarm("obstruction", Cause("not-released"))
+            yield Alarm("obstruction", Cause(Code.SHUT_IN))
+        elif core.mode is not Mode.AUTO or Action.LET_OUT not in doing(now.site, core):
+            yield Alarm("obstruction", Cause(Code.NOT_RELEASED))
     if core.road.releases >= now.site.settings.most_releases:
-        yield Alarm("obstruction", Cause("releases-spent"))
+        yield Alarm("obstruction", Cause(Code.RELEASES_SPENT))
     if "long-obstruction" in overdue:
-        yield Alarm("obstruction", Cause("long-obstruction"))
+        yield Alarm("obstruction", Cause(Code.LONG_OBSTRUCTION))
 
 
 def _shut_in(core: Core) -> bool:
     """A train or a lock keeps the barriers from rising to let it out."""
     return any(
-        line.in_doubt
-        or line.lock is Lock.TIMING
-        or line.stage >= (Stage.APPROACHING if line.lock else Stage.INSIDE)
-        for line in core.lines
+        way.in_doubt
+        or way.lock is Lock.TIMING
+        or way.trains.stage >= (Stage.APPROACHING if way.lock else Stage.INSIDE)
+        for way in core.approaches
     )

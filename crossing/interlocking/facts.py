@@ -1,6 +1,41 @@
 """What has been proved. The core and the guard know nothing else of the field."""
 
+from enum import StrEnum, auto
+
 from attrs import frozen
+
+
+class Aspect(StrEnum):
+    STOP = auto()
+    GO = auto()
+    # Its signal or indicator is silent.
+    UNKNOWN = auto()
+
+
+class Treadle(StrEnum):
+    IDLE = auto()
+    OPERATED = auto()
+    UNKNOWN = auto()
+
+
+class Supply(StrEnum):
+    MAINS = auto()
+    STANDBY = auto()
+    DEAD = auto()
+    UNKNOWN = auto()
+
+
+class Cctv(StrEnum):
+    OFF = auto()
+    SHOWING = auto()
+    FAILED = auto()
+
+
+class Verdict(StrEnum):
+    IDLE = auto()
+    CLEAR = auto()
+    OBSTRUCTED = auto()
+    FAILED = auto()
 
 
 @frozen(cache_hash=True)
@@ -8,14 +43,19 @@ class Lineside:
     """One approach. `occupied` is None while its track is silent."""
 
     occupied: frozenset[str] | None = frozenset()
-    # Of its signal or indicator: 'stop', 'go', or 'unknown' while it is silent.
-    aspect: str = "stop"
+    aspect: Aspect = Aspect.STOP
+    treadle: Treadle = Treadle.IDLE
 
 
 @frozen(cache_hash=True)
 class Facts:
-    """The defaults are those of a healthy crossing with the road open. A silent device proves nothing."""
+    """The defaults are those of a healthy crossing with the road open. A silent device proves nothing.
 
+    Gates count as barriers here. A site with neither is always raised, and never lowered.
+    """
+
+    # In the site file's order.
+    approaches: tuple[Lineside, ...]
     # Every device has been heard from, or given up on, since the link to the field came up.
     complete: bool = True
     # True of every barrier.
@@ -24,25 +64,25 @@ class Facts:
     left_raised: bool = False
     lowered: bool = False
     in_line: bool = True
-    # True of both nearside barriers.
-    nearside_lowered: bool = False
+    # How many stages are lowered, counting from the first until one is not.
+    stages_lowered: int = 0
     # Some barrier says that it is not raised.
     drooping: bool = False
-    # Every road light signal, or at least one, shows a red.
+    # Every road signal, or at least one, shows a red.
     reds_proved: bool = False
     reds_showing: bool = False
-    # The road light signals known to have lost both reds.
+    # The road signals known to have lost both reds.
     reds_failed: frozenset[str] = frozenset()
     light_silent: bool = False
-    # 'mains', 'standby', 'dead' or 'unknown'.
-    power: str = "mains"
-    # 'off', 'showing' or 'failed'.
-    picture: str = "off"
-    # 'idle', 'clear', 'obstructed' or 'failed'.
-    detector: str = "idle"
-    # Up, then down.
-    lines: tuple[Lineside, ...] = (Lineside(), Lineside())
+    power: Supply = Supply.MAINS
+    # Nothing says that the road's warnings are without power.
+    lit: bool = True
+    picture: Cctv = Cctv.OFF
+    detector: Verdict = Verdict.IDLE
+    junction_answered: bool = False
+    key_on: bool = False
+    daylight: bool = True
 
     @property
     def powered(self) -> bool:
-        return self.power in ("mains", "standby")
+        return self.power is Supply.MAINS or self.power is Supply.STANDBY

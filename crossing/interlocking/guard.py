@@ -1,44 +1,50 @@
 """The last check before the outputs. It shares no logic with the rules, and should never have to act."""
 
-from crossing.interlocking.facts import Facts
-from crossing.interlocking.state import Demands
+from crossing.interlocking.facts import Aspect, Facts, Lineside, Supply, Verdict
+from crossing.interlocking.state import Demands, Drive
 from crossing.site.model import Site
 
 
-def guard(site: Site, facts: Facts, wanted: Demands) -> Demands:
-    """Withhold each 'proceed', 'white' and 'raise' that the proved facts do not allow."""
-    raising = "raise" in (wanted.nearside, wanted.offside)
+def guard(site: Site, facts: Facts, wanted: Demands, leaving: tuple[bool, ...]) -> Demands:
+    """Withhold each 'proceed', 'white', 'green' and 'raise' that the proved facts do not allow.
+
+    No contact shows which way a train is going, so the rules must say on which approaches one is `leaving`.
+    Nothing excuses an occupied island.
+    """
+    raising, lines = Drive.RAISE in wanted.drives, list(zip(facts.approaches, leaving, strict=True))
     go = tuple(
         asked and not raising and _may_go(site, facts, lineside.occupied)
-        for asked, lineside in zip(wanted.go, facts.lines, strict=True)
+        for asked, lineside in zip(wanted.go, facts.approaches, strict=True)
     )
-    if raising and (any(wanted.go) or not _may_raise(site, facts)):
-        wanted = wanted._replace(nearside=_not_up(wanted.nearside), offside=_not_up(wanted.offside))
-    return wanted._replace(go=go)
+    may_raise = all(at.aspect is Aspect.STOP and _clear(at, () if away else ("inner",)) for at, away in lines)
+    if raising and (any(wanted.go) or not may_raise):
+        wanted = wanted._replace(
+            drives=tuple(Drive.HOLD if to is Drive.RAISE else to for to in wanted.drives)
+        )
+    green = wanted.green and all(
+        _clear(at, () if away else ("outer", "approach", "inner")) for at, away in lines
+    )
+    return wanted._replace(go=go, green=green)
+
+
+def _clear(lineside: Lineside, sections: tuple[str, ...]) -> bool:
+    return lineside.occupied is not None and lineside.occupied.isdisjoint(("island", *sections))
 
 
 def _may_go(site: Site, facts: Facts, occupied: frozenset[str] | None) -> bool:
-    if occupied is None or not facts.in_line:
+    has = site.equipment
+    closers, signalled = bool(has.barriers or has.gates), has.protection == "signals"
+    if (
+        occupied is None
+        or not facts.in_line
+        or (has.proving == "detector" and facts.detector is not Verdict.CLEAR)
+    ):
         return False
-    if site.equipment.protection == "indicators":
-        return facts.reds_proved and facts.left_raised and facts.power == "mains"
-    return (
-        facts.lowered
-        and facts.power in ("mains", "standby")
-        and "inner" not in occupied
-        and "island" not in occupied
-        and (site.equipment.proving != "detector" or facts.detector == "clear")
+    on_standby = facts.power is Supply.STANDBY and has.battery_works(
+        "protection" if signalled else "white-light"
     )
-
-
-def _may_raise(site: Site, facts: Facts) -> bool:
-    # On a single line, an inner section also holds every train that has just left the road.
-    must_be_clear = {"island"} if site.railway.single_line else {"island", "inner"}
-    return all(
-        lineside.aspect == "stop" and lineside.occupied is not None and not lineside.occupied & must_be_clear
-        for lineside in facts.lines
-    )
-
-
-def _not_up(demand: str) -> str:
-    return "hold" if demand == "raise" else demand
+    if facts.power is not Supply.MAINS and not on_standby:
+        return False
+    if signalled:
+        return (facts.lowered if closers else facts.reds_proved) and occupied.isdisjoint(("inner", "island"))
+    return facts.reds_proved and (facts.left_raised or not closers)

@@ -4,10 +4,13 @@ from typing import NamedTuple
 
 from actors.messages import BarrierReport, LightReport
 from crossing.interlocking.alarms import Picture
+from crossing.interlocking.facts import Supply
 from crossing.interlocking.inputs import spoken, state_of
-from crossing.interlocking.state import CLOSING, Stage
+from crossing.interlocking.rows.postings import doing
+from crossing.interlocking.state import Drive, Mode
 from crossing.site.devices import facing
 from crossing.site.model import SIDES
+from crossing.site.vocabulary import Action
 
 
 class Lamps(NamedTuple):
@@ -29,21 +32,22 @@ class Comforts(NamedTuple):
     lighting: str
     volume: str
     warble: str
+    second_train_sign: str
 
 
-def lamps(now: Picture, failed_to_rise: bool) -> Lamps:
+def lamps(now: Picture) -> Lamps:
     facts, lowered = now.facts, now.facts.lowered
-    if lowered and now.demands.nearside == "raise":
+    if lowered and Drive.RAISE in now.demands.drives:
         # A contact that opens now is no gust of wind.
         lowered = all(barrier.lowered for barrier in spoken(now.inputs, BarrierReport))
     return Lamps(
-        mains_available=facts.power == "mains",
-        mains_failed=facts.power in ("standby", "dead"),
-        standby=facts.power == "standby",
+        mains_available=facts.power is Supply.MAINS,
+        mains_failed=facts.power in (Supply.STANDBY, Supply.DEAD),
+        standby=facts.power is Supply.STANDBY,
         raised=facts.raised,
         lowered=lowered,
         reds_showing=facts.reds_proved or (facts.reds_showing and _reds_showing(now)),
-        failed=failed_to_rise,
+        failed=Action.FAILED_LAMP in doing(now.site, now.core),
     )
 
 
@@ -54,15 +58,17 @@ def _reds_showing(now: Picture) -> bool:
     return all(enough(light in red for light in lights[side]) for side in SIDES)
 
 
-def comforts(now: Picture, before: Comforts | None) -> Comforts:
-    # Without word of the daylight, err towards being seen and heard.
-    daylight = state_of(now.site, now.inputs, "daylight", "unknown")
-    nearest, furthest = sorted((line.stage for line in now.core.lines), reverse=True)
-    second_train = nearest is Stage.ON_ROAD and furthest is not Stage.NONE
-    still_fast = before is not None and before.warble == "fast" and now.core.road.phase in CLOSING
+def comforts(now: Picture) -> Comforts:
+    site, told = now.site, doing(now.site, now.core)
+    # Without word of the daylight or the hour, err towards being seen and heard.
+    if site.settings.quiet_hours:
+        quiet = state_of(site, now.inputs, "time-switch", "") == "night"
+    else:
+        quiet = state_of(site, now.inputs, "daylight", "") == "off"
     return Comforts(
         boom_lamps="off" if now.facts.raised else "on",
-        lighting="off" if daylight == "on" and now.core.mode != "local" else "on",
-        volume="night" if daylight == "off" else "day",
-        warble="fast" if now.site.rules.second_train_warble and (second_train or still_fast) else "normal",
+        lighting="off" if now.facts.daylight and now.core.mode is not Mode.LOCAL else "on",
+        volume="night" if quiet else "day",
+        warble="fast" if Action.FAST_WARBLE in told else "normal",
+        second_train_sign="on" if Action.SHOW_SIGN in told else "off",
     )

@@ -1,7 +1,9 @@
 """Turns reports into proved facts, allowing for wind and counting silence as the restrictive value."""
 
 from collections.abc import Iterator
+from enum import StrEnum
 from functools import lru_cache
+from itertools import takewhile
 from typing import TypeVar
 
 from attrs import evolve, frozen
@@ -19,20 +21,29 @@ from actors.messages import (
     Trouble,
     Unlinked,
 )
-from crossing.interlocking.facts import Facts, Lineside
-from crossing.site.devices import APPROACHES, NEARSIDE, devices
+from crossing.interlocking.facts import Aspect, Cctv, Facts, Lineside, Supply, Treadle, Verdict
+from crossing.site.devices import devices, stages
 from crossing.site.model import Site
+from crossing.site.part import Part
 
 R = TypeVar("R", bound=Report)
+E = TypeVar("E", bound=StrEnum)
 _SAYS: dict[str, type[Report]] = {
     "barrier": BarrierReport,
+    "gate": BarrierReport,
     "light": LightReport,
     "track": TrackReport,
     **dict.fromkeys(
-        ("pedestrian", "sounder", "signal", "indicator", "detector", "cctv", "power", "daylight"), StateReport
+        ("pedestrian", "sounder", "signal", "indicator", "detector", "cctv", "power"), StateReport
+    ),
+    **dict.fromkeys(
+        ("daylight", "treadle", "miniature", "yellow", "junction", "key", "time-switch"), StateReport
     ),
 }
-_ASPECTS = {"danger": "stop", "red": "stop", "dark": "stop", "proceed": "go", "white": "go"}
+_ASPECTS = dict.fromkeys(("danger", "red", "dark"), Aspect.STOP) | dict.fromkeys(
+    ("proceed", "white"), Aspect.GO
+)
+_WARNINGS = (Part.LIGHTS, Part.MINIATURES)
 
 
 @frozen(cache_hash=True)
@@ -40,7 +51,7 @@ class Inputs:
     """The last word from each device, in the order of `reporting`; None until it has spoken."""
 
     reports: tuple[Report | None, ...]
-    # Barriers that were proved lowered, whose contact has been open for less than the grace time.
+    # Barriers that were proved lowered, and treadles that were operated, whose contact has only just opened.
     rocking: frozenset[str] = frozenset()
     linked: bool = False
     troubles: tuple[Trouble, ...] = ()
@@ -75,8 +86,12 @@ def hear(site: Site, inputs: Inputs, message: Message) -> Inputs:
 
 
 def timers(site: Site, inputs: Inputs) -> Iterator[tuple[str, float]]:
-    for barrier in sorted(inputs.rocking):
-        yield barrier, site.settings.contact_grace_s
+    for device in sorted(inputs.rocking):
+        # A treadle springs back between axles.
+        yield (
+            device,
+            site.settings.rejoin_s if device.startswith("treadle-") else site.settings.contact_grace_s,
+        )
     if inputs.linked and not all(inputs.reports):
         yield "roll-call", site.settings.silence_s
 
@@ -85,13 +100,18 @@ def _note(site: Site, inputs: Inputs, report: Report) -> Inputs:
     name, place = report.device, reporting(site)[report.device]
     if not isinstance(report, _SAYS[devices(site).kinds[name]]) or _contradictory(report):
         report = Silent(name)
-    rocking = inputs.rocking - {name}
-    if isinstance(report, BarrierReport) and not report.lowered and not report.past_reds_off:
-        before = inputs.reports[place]
-        if isinstance(before, BarrierReport) and is_lowered(inputs, before):
-            rocking |= {name}
+    rocks = _rocks(inputs, inputs.reports[place], report)
+    rocking = inputs.rocking | {name} if rocks else inputs.rocking - {name}
     reports = (*inputs.reports[:place], report, *inputs.reports[place + 1 :])
     return Inputs(reports, rocking, inputs.linked, inputs.troubles)
+
+
+def _rocks(inputs: Inputs, before: Report | None, report: Report) -> bool:
+    if isinstance(report, BarrierReport) and isinstance(before, BarrierReport):
+        return not report.lowered and not report.past_reds_off and is_lowered(inputs, before)
+    if isinstance(report, StateReport) and isinstance(before, StateReport) and report.state == Treadle.IDLE:
+        return before.state == Treadle.OPERATED or report.device in inputs.rocking
+    return False
 
 
 def _contradictory(report: Report) -> bool:
@@ -116,36 +136,60 @@ def state_of(site: Site, inputs: Inputs, device: str, when_silent: str, when_abs
     return report.state if isinstance(report, StateReport) else when_silent
 
 
+def _read(site: Site, inputs: Inputs, device: str, when_silent: E, when_absent: E) -> E:
+    """A state that the device's kind does not have says no more than silence."""
+    try:
+        return type(when_silent)(state_of(site, inputs, device, when_silent, when_absent))
+    except ValueError:
+        return when_silent
+
+
 def prove(site: Site, inputs: Inputs) -> Facts:
     barriers, lights = spoken(inputs, BarrierReport), spoken(inputs, LightReport)
-    every_barrier, every_light = site.equipment.barriers, len(devices(site).of("light"))
+    every_barrier, every_light = sum(map(len, stages(site))), len(devices(site).of("light"))
     lowered = {barrier.device for barrier in barriers if is_lowered(inputs, barrier)}
     raised = sum(barrier.raised for barrier in barriers)
     reds = sum(light.showing == "red" for light in lights)
-    supply = state_of(site, inputs, "power", "unknown")
+    power = _supply(site, inputs, barriers)
+    unfed = power is Supply.DEAD or (power is Supply.STANDBY and not site.equipment.battery_works("warnings"))
     return Facts(
+        approaches=tuple(_lineside(site, inputs, approach) for approach in site.approaches),
         complete=inputs.linked and all(inputs.reports),
         raised=raised == every_barrier,
         past_reds_off=sum(barrier.past_reds_off for barrier in barriers) == every_barrier,
-        left_raised=len(barriers) == every_barrier and not raised,
-        lowered=len(lowered) == every_barrier,
+        left_raised=0 < len(barriers) == every_barrier and not raised,
+        lowered=0 < len(lowered) == every_barrier,
         in_line=sum(not barrier.dislocated for barrier in barriers) == every_barrier,
-        nearside_lowered=lowered.issuperset(NEARSIDE),
+        stages_lowered=len(list(takewhile(lowered.issuperset, stages(site)))),
         drooping=raised < len(barriers),
         reds_proved=reds == every_light,
         reds_showing=reds > 0,
         reds_failed=frozenset(light.device for light in lights if light.reds_failed > 1),
         light_silent=len(lights) < every_light,
-        # A barrier machine feels the supply go even when the supply itself is silent.
-        power=supply if all(barrier.powered for barrier in barriers) else "dead",
-        picture=state_of(site, inputs, "cctv", "failed", "off"),
-        detector=state_of(site, inputs, "detector", "failed", "idle"),
-        lines=tuple(_lineside(site, inputs, approach) for approach in APPROACHES),
+        power=power,
+        lit=not unfed or site.parts.isdisjoint(_WARNINGS),
+        picture=_read(site, inputs, "cctv", Cctv.FAILED, Cctv.OFF),
+        detector=_read(site, inputs, "detector", Verdict.FAILED, Verdict.IDLE),
+        junction_answered=state_of(site, inputs, "junction", "") == "answered",
+        key_on=state_of(site, inputs, "key", "") == "on",
+        daylight=state_of(site, inputs, "daylight", "") == "on",
     )
 
 
+def _supply(site: Site, inputs: Inputs, barriers: list[BarrierReport]) -> Supply:
+    """A barrier machine feels the supply go even when the supply itself is silent."""
+    supply, has = _read(site, inputs, "power", Supply.UNKNOWN, Supply.UNKNOWN), site.equipment
+    unfed = supply is Supply.STANDBY and not (has.battery_works("lowering") or has.battery_works("raising"))
+    return supply if unfed or all(barrier.powered for barrier in barriers) else Supply.DEAD
+
+
 def _lineside(site: Site, inputs: Inputs, approach: str) -> Lineside:
-    track = inputs.reports[reporting(site)[f"track-{approach}"]]
-    kind = site.equipment.protection.removesuffix("s")
-    aspect = _ASPECTS.get(state_of(site, inputs, f"{kind}-{approach}", "unknown", "danger"), "unknown")
-    return Lineside(track.occupied if isinstance(track, TrackReport) else None, aspect)
+    track, treadle = inputs.reports[reporting(site)[f"track-{approach}"]], f"treadle-{approach}"
+    kind = "signal" if Part.SIGNALS in site.parts else "indicator"
+    return Lineside(
+        track.occupied if isinstance(track, TrackReport) else None,
+        _ASPECTS.get(state_of(site, inputs, f"{kind}-{approach}", "", "danger"), Aspect.UNKNOWN),
+        Treadle.OPERATED
+        if treadle in inputs.rocking
+        else _read(site, inputs, treadle, Treadle.UNKNOWN, Treadle.IDLE),
+    )

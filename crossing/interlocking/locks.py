@@ -1,57 +1,63 @@
-"""Approach locking, and everything else that keeps the barriers from rising."""
+"""Approach locking, and everything else that keeps the road from opening."""
 
 from collections.abc import Iterator
 
-from crossing.interlocking.facts import Facts, Lineside
-from crossing.interlocking.state import Approach, Cause, Core, Lock, Phase, Stage
-from crossing.site.devices import APPROACHES
+from crossing.interlocking.causes import Cause, Code
+from crossing.interlocking.facts import Aspect, Facts, Lineside
+from crossing.interlocking.rows.postings import causes
+from crossing.interlocking.state import Approach, Core, Hold, Lock
+from crossing.interlocking.trains.sighting import Stage
+from crossing.site.layout import Section
 from crossing.site.model import Site
+from crossing.site.vocabulary import Action
+
+HOLDS = {Hold.STORE: Code.STORE_HOLD, Hold.ROWS: Code.ROWS_HOLD}
+_HOLDING = (Action.STOP_BARRIERS, Action.DROP, Action.LIGHTS_ONLY, Action.HOLD_DOWN)
 
 
-def next_lock(site: Site, line: Approach, lineside: Lineside) -> Lock:
-    """Only a train passing clear, or the release time, ends a lock that is timing."""
-    if lineside.aspect == "go" or (lineside.aspect == "unknown" and line.cleared):
+def next_lock(approach: Approach, lineside: Lineside, approach_locking: bool) -> Lock:
+    """Only its train passing clear, or the release time, ends a timing lock (rules.approach_locking)."""
+    if lineside.aspect is Aspect.GO or (lineside.aspect is Aspect.UNKNOWN and approach.cleared):
         return Lock.SHOWN
-    if line.lock is not Lock.SHOWN or lineside.aspect == "unknown":
-        return line.lock
-    train = line.stage is not Stage.NONE or lineside.occupied is None
-    return Lock.TIMING if train and site.rules.approach_locking else Lock.FREE
+    if approach.lock is not Lock.SHOWN or lineside.aspect is Aspect.UNKNOWN:
+        return approach.lock
+    train = approach.trains.coming or lineside.occupied is None
+    return Lock.TIMING if train and approach_locking else Lock.FREE
 
 
 def locked(core: Core) -> bool:
     """A driver may have been told to come on, so the road must be closed whatever the mode."""
-    return any(line.lock or line.in_doubt for line in core.lines)
+    return any(approach.lock or approach.in_doubt for approach in core.approaches)
 
 
 def against_raising(site: Site, core: Core, facts: Facts) -> Iterator[Cause]:
-    """What no button, mode or rule can overcome."""
-    for approach, line, lineside in zip(APPROACHES, core.lines, facts.lines, strict=True):
-        if code := _line_holds(line, lineside):
-            yield Cause(code, approach)
-    for hold in sorted(core.holds):
-        yield Cause(f"{hold}-hold")
-    if facts.power == "dead" and site.rules.power_failure != "stay":
-        yield Cause("no-power")
-    if site.rules.complete_descent and core.road.phase in (Phase.NEARSIDE, Phase.OFFSIDE):
-        yield Cause("descent-incomplete")
+    """What no button, mode or row can overcome (paragraphs.raise_needs_danger, rise_after_train)."""
+    for name, approach, lineside in zip(site.approaches, core.approaches, facts.approaches, strict=True):
+        if code := _approach_holds(approach, lineside):
+            yield Cause(code, name)
+    yield from causes(site, core, *_HOLDING)
+    if core.hold:
+        yield Cause(HOLDS[core.hold])
 
 
 def held_down(site: Site, core: Core, facts: Facts) -> bool:
     return next(against_raising(site, core, facts), None) is not None
 
 
-def _line_holds(line: Approach, lineside: Lineside) -> str:
+def _approach_holds(approach: Approach, lineside: Lineside) -> Code | None:
     """The most telling of one approach's reasons."""
     if lineside.occupied is None:
-        return "track-silent"
-    if line.lost:
-        return "train-lost"
-    if line.stage >= Stage.INSIDE or "island" in lineside.occupied:
-        return "train-inside"
-    if lineside.aspect == "unknown":
-        return "signal-silent"
-    if line.cleared or line.lock is Lock.SHOWN:
-        return "signal-cleared"
-    if line.lock is Lock.TIMING:
-        return "approach-locked"
-    return "restart-locked" if line.in_doubt else ""
+        return Code.TRACK_SILENT
+    if approach.trains.lost:
+        return Code.TRAIN_LOST
+    if approach.trains.wrong_way:
+        return Code.WRONG_WAY
+    if approach.trains.stage >= Stage.INSIDE or Section.ISLAND in lineside.occupied:
+        return Code.TRAIN_INSIDE
+    if lineside.aspect is Aspect.UNKNOWN:
+        return Code.SIGNAL_SILENT
+    if approach.cleared or approach.lock is Lock.SHOWN:
+        return Code.SIGNAL_CLEARED
+    if approach.lock is Lock.TIMING:
+        return Code.APPROACH_LOCKED
+    return Code.RESTART_LOCKED if approach.in_doubt else None

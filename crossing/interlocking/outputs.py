@@ -8,10 +8,18 @@ from actors.effects import Effect, Send, Show
 from actors.messages import STORE, Demand, Latches
 from crossing.interlocking.alarms import Alarm
 from crossing.interlocking.indications import Comforts, Lamps
-from crossing.interlocking.state import Demands
+from crossing.interlocking.state import Demands, Drive, Lights
 from crossing.interlocking.words import worded
-from crossing.site.devices import ALARMS, NEARSIDE, devices
+from crossing.site.devices import ALARMS, devices, stages
 from crossing.site.model import Site
+
+# Stop, and go.
+_ASPECTS = {
+    "signals": ("danger", "proceed"),
+    "indicators": ("red", "white"),
+    "white-lights": ("dark", "white"),
+    "none": ("", ""),
+}
 
 
 class Outputs(NamedTuple):
@@ -65,21 +73,29 @@ def _named(part: Comforts | Lamps, prefix: str) -> Iterator[tuple[str, str]]:
 
 def _by_device(site: Site, demands: Demands) -> Iterator[tuple[str, str]]:
     """Trains are told first, so that a signal is back at danger before anything else moves."""
-    of = devices(site).of
-    if site.equipment.protection != "none":
-        aspects = ("danger", "proceed") if of("signal") else ("red", "white")
-        yield from zip(of("signal", "indicator"), (aspects[go] for go in demands.go), strict=True)
+    here = devices(site)
+    aspects = _ASPECTS[site.equipment.protection]
+    yield from (
+        (device, aspects[go]) for device, go in zip(here.of("signal", "indicator"), demands.go, strict=False)
+    )
     wanted = {
+        "miniature": "green" if demands.green else "red",
         "cctv": "showing" if demands.picture else "off",
-        "light": demands.lights,
-        "pedestrian": "red" if demands.lights == "red" else "dark",
+        "junction": "called" if demands.junction else "idle",
+        "light": demands.lights.value,
+        "pedestrian": "red" if demands.pedestrian_red else "dark",
         "sounder": "sounding" if demands.sound else "silent",
         "detector": "scan" if demands.scan else "idle",
     }
-    yield from ((device, state) for kind, state in wanted.items() for device in of(kind))
-    for name in of("barrier"):
-        if (told := demands.nearside if name in NEARSIDE else demands.offside) != "carry-on":
-            yield name, told
+    for kind, state in wanted.items():
+        for device in here.of(kind):
+            at_green = kind == "light" and demands.lights is Lights.DARK and device not in here.wig_wags
+            yield device, "green" if at_green else state
+    yield from (
+        (lamp, "on" if lit else "off") for lamp, lit in zip(here.of("yellow"), demands.yellow, strict=False)
+    )
+    for stage, drive in zip(stages(site), demands.drives, strict=True):
+        yield from ((name, drive.value) for name in stage if drive is not Drive.CARRY_ON)
 
 
 def _alarm(site: Site, name: str, standing: list[Alarm]) -> Show:

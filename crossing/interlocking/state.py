@@ -1,43 +1,77 @@
 """The core's state, and what it demands of the field."""
 
-from enum import Enum, IntEnum
+from enum import Enum, IntEnum, StrEnum, auto
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
+
+from crossing.interlocking.trains.count import Count
+from crossing.interlocking.trains.sighting import Sighting
 
 
-class Phase(Enum):
+class Mode(StrEnum):
+    AUTO = auto()
+    MANUAL = auto()
+    LOCAL = auto()
+
+
+class Phase(StrEnum):
     """Where the road sequence stands. The transitions are in `road.py`."""
 
     START = "waiting for reports"
     OPEN = "road open"
-    PICTURE = "waiting for the picture"
+    PREPARING = "waiting for the picture or the junction"
     AMBER = "amber"
     WARNING = "reds, before the descent"
-    NEARSIDE = "nearside barriers lowering"
-    OFFSIDE = "offside barriers lowering"
-    DOWN = "barriers down"
+    LOWERING = "lowering, stage by stage"
+    DOWN = "road closed"
     RELEASE = "letting an obstruction out"
     RISING = "opening, with the reds on"
     CLEARING = "opening, with the reds out"
 
-    # Enum's own hash is written in Python, and this is the hottest lookup in the rules.
-    __hash__ = object.__hash__
 
-
-DESCENT = frozenset({Phase.NEARSIDE, Phase.OFFSIDE, Phase.DOWN})
-CLOSING = DESCENT | {Phase.PICTURE, Phase.AMBER, Phase.WARNING}
+DESCENT = frozenset({Phase.LOWERING, Phase.DOWN})
+CLOSING = DESCENT | {Phase.PREPARING, Phase.AMBER, Phase.WARNING}
 OPENING = frozenset({Phase.RISING, Phase.CLEARING})
+REDS_DUE = DESCENT | {Phase.WARNING, Phase.RELEASE, Phase.RISING}
 
 
-class Stage(IntEnum):
-    """The furthest that a train has been seen to come. It goes back only when the train has passed clear."""
+class Halt(StrEnum):
+    """Why the barriers wait for a button. Someone may be on the crossing, so a restart keeps it."""
 
-    NONE = 0
-    DISTANT = 1
-    APPROACHING = 2
-    INSIDE = 3
-    ON_ROAD = 4
+    NONE = ""
+    STOP = "stop"
+    OVERRUN = "overrun"
+
+
+class Travel(IntEnum):
+    """What the barriers have been doing in this closure."""
+
+    IDLE = 0
+    # They are told to rise. Those that a new closure catches rising go on up while its warning runs.
+    LIFTING = 1
+    DESCENDED = 2
+    # A restart found them part way. Any that the field is lowering go on down while the warning runs again.
+    COASTING = 3
+
+
+class Closure(IntEnum):
+    """What this closure waits for before it may end by itself."""
+
+    # A button started it, so it waits for a train.
+    BY_BUTTON = 0
+    # It waits for a train too, unless a row says 'open-without-train'.
+    BY_ITSELF = 1
+    # It has had its train.
+    SERVED = 2
+
+
+class Lowered(IntEnum):
+    """Who has asked for the barriers in this closure. Gates do not move until somebody has."""
+
+    BY_NOBODY = 0
+    BY_BUTTON = 1
+    LOCALLY = 2
 
 
 class Lock(IntEnum):
@@ -48,18 +82,49 @@ class Lock(IntEnum):
     TIMING = 2
 
 
+class Hold(IntEnum):
+    """What keeps the road closed until `reset`, whatever the rows say."""
+
+    NONE = 0
+    # What was stored cannot be trusted.
+    STORE = 1
+    # The rows undo one another without end.
+    ROWS = 2
+
+
+class Standing(IntEnum):
+    """Where one row stands."""
+
+    IDLE = 0
+    # Its `after_s` is running.
+    WAITING = 1
+    IN_FORCE = 2
+    # It has been ended, and does not fire again until its condition has gone and come back.
+    SPENT = 3
+
+
+class Prompt(Enum):
+    """A button or a timer that moves the road sequence once."""
+
+    NONE = auto()
+    LOWER = auto()
+    RAISE = auto()
+    AMBER_OVER = auto()
+    WARNING_OVER = auto()
+    OBSTRUCTED = auto()
+
+
 @frozen(cache_hash=True)
 class Approach:
-    stage: Stage = Stage.NONE
-    lost: bool = False
+    trains: Sighting = Sighting()
     overrun: bool = False
-    # On a single line, the sections that hold a train which has come from the other side.
-    departing: frozenset[str] = frozenset()
     route: bool = False
     plunger: bool = False
     # Its signal is told to show proceed, or its indicator white.
     cleared: bool = False
     lock: Lock = Lock.FREE
+    # A train has come past the signal since it last cleared, so the lock is that train's.
+    taken: bool = False
     # Since a restart, nobody knows what a driver on this approach may have been shown.
     in_doubt: bool = False
 
@@ -67,60 +132,63 @@ class Approach:
 @frozen(cache_hash=True)
 class Road:
     phase: Phase = Phase.START
-    # Why the barriers wait for a button: 'stop', 'overrun' or 'slow-to-rise'.
-    halt: str = ""
-    # The barriers are told to rise. Those that a new closure catches rising go on up while its warning runs.
-    lifting: bool = False
-    # The barriers have started down in this closure.
-    descended: bool = False
-    # A restart found them part way. Any that the field is lowering go on down while the warning runs again.
-    coasting: bool = False
-    # This closure has had its train, or needs none, so in `auto` it ends as soon as nothing holds it.
-    self_raising: bool = False
-    # Someone has pressed 'lower' during an overrun, where the Order allows that.
+    halt: Halt = Halt.NONE
+    travel: Travel = Travel.IDLE
+    closure: Closure = Closure.BY_BUTTON
+    lowered: Lowered = Lowered.BY_NOBODY
+    # Someone has pressed 'lower' against a row that says 'no-lowering', where the Order allows that.
     overridden: bool = False
-    # 'local lower' has been pressed in this closure, where only that can lower the barriers without reds.
-    on_the_spot: bool = False
     proved_clear: bool = False
     releases: int = 0
+
+    @property
+    def lifting(self) -> bool:
+        return self.travel is Travel.LIFTING
 
 
 @frozen(cache_hash=True)
 class Core:
-    mode: str = "auto"
+    # In the site file's order: each approach, each line's trains, and each posting of a row.
+    approaches: tuple[Approach, ...]
+    counts: tuple[Count, ...]
+    rows: tuple[Standing, ...]
+    mode: Mode = Mode.AUTO
     road: Road = Road()
-    # Up, then down.
-    lines: tuple[Approach, ...] = (Approach(), Approach())
-    # What keeps the road closed until someone ends it: 'reds', 'power' or 'store'.
-    holds: frozenset[str] = frozenset()
+    hold: Hold = Hold.NONE
     resetting: bool = False
 
-    @property
-    def overrun(self) -> bool:
-        return self.lines[0].overrun or self.lines[1].overrun
-
-    def with_line(self, index: int, line: Approach) -> "Core":
-        lines = (line, self.lines[1]) if index == 0 else (self.lines[0], line)
-        return Core(self.mode, self.road, lines, self.holds, self.resetting)
+    def with_approach(self, index: int, approach: Approach) -> "Core":
+        return evolve(self, approaches=(*self.approaches[:index], approach, *self.approaches[index + 1 :]))
 
     def with_road(self, road: Road) -> "Core":
-        return Core(self.mode, road, self.lines, self.holds, self.resetting)
+        return Core(self.approaches, self.counts, self.rows, self.mode, road, self.hold, self.resetting)
+
+
+class Lights(StrEnum):
+    DARK = auto()
+    AMBER = auto()
+    RED = auto()
+
+
+class Drive(StrEnum):
+    HOLD = auto()
+    RAISE = auto()
+    LOWER = auto()
+    # Leave them as they are going.
+    CARRY_ON = "carry-on"
 
 
 class Demands(NamedTuple):
-    lights: str = "dark"
-    sound: bool = False
-    # 'raise', 'lower' or 'hold'; or 'carry-on', to leave them as they are going.
-    nearside: str = "hold"
-    offside: str = "hold"
-    # Up, then down: proceed, or white.
-    go: tuple[bool, ...] = (False, False)
-    picture: bool = False
-    scan: bool = False
-
-
-class Cause(NamedTuple):
-    """Why something is held, refused or alarmed. `words.py` has the words and paragraph for each code."""
-
-    code: str
-    subject: str = ""
+    lights: Lights
+    pedestrian_red: bool
+    sound: bool
+    # For each stage of barriers.
+    drives: tuple[Drive, ...]
+    # For each approach: proceed, or white; and its yellow lamp.
+    go: tuple[bool, ...]
+    yellow: tuple[bool, ...]
+    # The miniature lights.
+    green: bool
+    picture: bool
+    scan: bool
+    junction: bool

@@ -6,8 +6,9 @@ from attrs import evolve, frozen
 
 from actors.effects import CancelTimer, Effect, Refusal, Send, StartTimer
 from actors.messages import Command, Expired, Latches, Linked, Message, Poll
-from crossing.interlocking import alarms, commands, core, indications, inputs, road
+from crossing.interlocking import alarms, commands, core, indications, inputs, restart
 from crossing.interlocking.alarms import Picture, Watch
+from crossing.interlocking.demands import demands
 from crossing.interlocking.facts import Facts
 from crossing.interlocking.guard import guard
 from crossing.interlocking.inputs import Inputs
@@ -32,7 +33,9 @@ class State:
 def initial(site: Site, latches: Latches) -> State:
     """Before any report, and knowing only what was stored. `Linked` makes it call the roll."""
     unheard = inputs.unheard(site)
-    return State(unheard, inputs.prove(site, unheard), core.starting(latches), Watch(buzzer=latches.buzzer))
+    return State(
+        unheard, inputs.prove(site, unheard), restart.starting(site, latches), Watch(buzzer=latches.buzzer)
+    )
 
 
 # A crossing goes round the same few hundred states all day, and the function is pure.
@@ -46,15 +49,15 @@ def step(site: Site, state: State, message: Message) -> tuple[State, tuple[Effec
     heard = inputs.hear(site, state.inputs, message)
     facts = state.facts if heard is state.inputs else inputs.prove(site, heard)
     decided = _decide(site, state, facts, message)
-    wanted = road.demands(site, decided, facts)
-    demands = guard(site, facts, wanted)
-    now = Picture(site, heard, facts, decided, demands, guard_acted=demands != wanted)
+    wanted = demands(site, decided, facts)
+    allowed = guard(site, facts, wanted, tuple(approach.trains.leaving for approach in decided.approaches))
+    now = Picture(site, heard, facts, decided, allowed, guard_acted=allowed != wanted)
 
-    timed = alarms.conditions(now) if facts.complete else {}
+    timed = alarms.conditions(now, {*dict(state.running), *state.watch.overdue}) if facts.complete else {}
     watch = _watch(state.watch, now, message, frozenset(timed.keys() & {*state.watch.overdue, expired}))
     running = (
         *inputs.timers(site, heard),
-        *core.timers(site, decided, facts),
+        *((timer.name, timer.seconds) for timer in core.timers(site, decided, facts)),
         *(timer for timer in timed.items() if timer[0] not in watch.overdue),
     )
     said = _say(now, watch, state.said)
@@ -69,8 +72,9 @@ def _decide(site: Site, state: State, facts: Facts, message: Message) -> Core:
         return core.on_command(site, state.core, facts, message)
     if facts != state.facts:
         return core.on_facts(site, state.core, state.facts, facts)
-    if isinstance(message, Expired) and message.timer in dict(core.timers(site, state.core, facts)):
-        return core.on_timer(site, state.core, facts, message.timer)
+    for timer in core.timers(site, state.core, facts) if isinstance(message, Expired) else ():
+        if message == Expired(timer.name):
+            return core.on_timer(site, state.core, facts, timer)
     return state.core
 
 
@@ -87,10 +91,10 @@ def _say(now: Picture, watch: Watch, before: Outputs) -> Outputs:
     in_charge = now.core.road.phase is not Phase.START
     return Outputs(
         now.demands if in_charge else None,
-        indications.comforts(now, before.comforts) if in_charge else None,
-        indications.lamps(now, watch.failed_to_rise),
+        indications.comforts(now) if in_charge else None,
+        indications.lamps(now),
         watch.standing,
-        core.latches(now.site, now.core, watch.buzzer),
+        restart.latches(now.site, now.core, watch.buzzer),
     )
 
 

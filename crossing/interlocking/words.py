@@ -1,14 +1,22 @@
 """Each cause in a signaller's words: what is so, what would release it, and the paragraph behind it.
 
 In the text, {it} is the cause's subject, {signal} that approach's signal or indicator, and {left} what its
-timer has left. A cause takes the paragraph of the first of its site-file keys that has one.
+timer has left. Other names stand for phrases that depend on the site, so that no message advises what
+the site cannot do. A cause takes the paragraph of the first of its site-file keys that has one.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from actors.effects import Reason
-from crossing.interlocking.state import Cause
+from crossing.interlocking.causes import Cause, Code
+from crossing.interlocking.rows.postings import postings
+from crossing.interlocking.rows.wording import reason
 from crossing.site.model import Site
+from crossing.site.part import Part
+from crossing.site.rows import doing
+from crossing.site.sentences import listed, phrases
+from crossing.site.vocabulary import Action, Condition, Event
 
 
 class Words(NamedTuple):
@@ -20,199 +28,211 @@ class Words(NamedTuple):
 _NEEDS_BARRIERS = ("paragraphs.proceed_needs_barriers", "paragraphs.white_light")
 _NEEDS_CLEAR = ("paragraphs.proceed_needs_clear", "equipment.proving")
 _NEEDS_DANGER = ("paragraphs.raise_needs_danger", "paragraphs.rise_after_train")
-_PASSED_CLEAR = ("paragraphs.rise_after_train",)
+_PASSED_CLEAR = ("paragraphs.rise_after_train", "paragraphs.green_light")
 _WHITE = ("paragraphs.white_light",)
+_LINE = ("railway.{it}.line", "railway.single_line")
 _LOCAL = ("paragraphs.local_control",)
-_STARTS = ("rules.closing_starts_on",)
+_GREEN = ("paragraphs.green_light", "equipment.miniature_lights")
+_BUTTONS = ("equipment.buttons", "equipment.gates")
 
-_HOLDING_THE_BARRIERS = {
-    "signal-cleared": Words(
+_HOLDING_THE_ROAD = {
+    Code.SIGNAL_CLEARED: Words(
         "{signal} is cleared for a train; let the train pass, or {put_back}", _NEEDS_DANGER
     ),
-    "approach-locked": Words(
+    Code.APPROACH_LOCKED: Words(
         "{signal} is approach locked for another {left}; "
         "the lock ends then, or once its train has passed clear",
         ("rules.approach_locking", *_NEEDS_DANGER),
         "lock-{it}",
     ),
-    "restart-locked": Words(
+    Code.RESTART_LOCKED: Words(
         "the {it} line is approach locked after a restart for another {left}; "
         "the lock ends then, or once a train has passed on that line",
         ("rules.approach_locking", *_NEEDS_DANGER),
         "restart",
     ),
-    "train-inside": Words(
+    Code.TRAIN_INSIDE: Words(
         "a train on the {it} line is at the crossing; wait until it has passed clear", _PASSED_CLEAR
     ),
-    "train-lost": Words(
-        "a train on the {it} line vanished before it had passed clear; "
+    Code.TRAIN_LOST: Words(
+        "a train on the {it} line vanished before it had passed clear, and may have gone back; "
         "it must be seen again, or given up with 'reset'",
         _PASSED_CLEAR,
     ),
-    "track-silent": Words(
+    Code.WRONG_WAY: Words(
+        "a train is coming the wrong way on the {it} line; wait until it has passed clear", _PASSED_CLEAR
+    ),
+    Code.TRACK_SILENT: Words(
         "track-{it} is silent, so it counts as occupied; it must report again", _PASSED_CLEAR
     ),
-    "signal-silent": Words(
+    Code.SIGNAL_SILENT: Words(
         "{signal} is silent, so its aspect is unknown; it must report again", _NEEDS_DANGER
     ),
-    "train-due": Words("a train is approaching on the {it} line; {let_it_pass}", _STARTS),
-    "plunger-pressed": Words(
-        "plunger-{it} has been pressed; a train must pass, or give it up with 'reset'",
-        ("equipment.plungers",),
+    Code.STORE_HOLD: Words(
+        "the stored state was damaged or does not fit this site file, "
+        "so a train may have been forgotten; use 'reset'"
     ),
-    "reds-hold": Words(
-        "a double red failure holds the barriers down; {reds_release}", ("rules.double_red_after_descent",)
-    ),
-    "power-hold": Words(
-        "a total power failure has left the barriers held down; use 'mode local' and 'local raise'",
-        ("rules.power_failure",),
-    ),
-    "store-hold": Words("the stored state was damaged, so a train may have been forgotten; use 'reset'"),
-    "descent-incomplete": Words(
-        "the barriers have started down, and none rises until all have been lowered",
-        ("rules.complete_descent",),
-    ),
-    "resetting": Words(
+    Code.ROWS_HOLD: Words("the site file's rows undo one another without end; mend them, or use 'reset'"),
+    Code.RESETTING: Words(
         "'reset' takes effect in {left}, unless a track becomes occupied", _PASSED_CLEAR, "reset"
     ),
-    "stop": Words("'stop' has been pressed; 'lower' goes on, and 'raise' opens", ("equipment.buttons",)),
-    "overrun": Words("a train has passed {signal} at danger; {after_overrun}", ("rules.overrun",)),
-    "after-overrun": Words(
-        "an overrun stopped the closure; 'lower' goes on, and 'raise' opens", ("rules.overrun",)
+    Code.STOP: Words("'stop' has been pressed; {lower} goes on, and {raise} opens", _BUTTONS),
+    Code.AFTER_OVERRUN: Words(
+        "a rule stopped the closure, and has ended; {lower} goes on, and {raise} opens", ("rules.overrun",)
     ),
-    "slow-to-rise": Words(
-        "the barriers were stopped, as they were not up in {rise_timeout_s} s; press 'raise' or 'lower'",
-        ("limits.rise_timeout_s", "settings.rise_timeout_s", "paragraphs.fails_to_rise"),
+    Code.WAITS_FOR_RAISE: Words("nothing holds {closers}; they wait for {opener}", _PASSED_CLEAR),
+    Code.WAITS_FOR_GATES: Words("the gates wait for someone to swing them; use 'gates close'", _BUTTONS),
+    Code.UNLIT: Words(
+        "the battery does not feed the road's lights, so no closure can start; restore the main supply",
+        ("equipment.battery_feeds",),
     ),
-    "stays-up": Words(
-        "a road light signal cannot be proved to show a red, so the barriers stay up; {stay_up_release}",
-        ("rules.double_red_before_descent",),
-    ),
-    "waits-for-raise": Words("nothing holds the barriers; they wait for {raise_button}", _PASSED_CLEAR),
 }
 
 _HOLDING_A_SIGNAL = {
-    "no-route": Words("no route is set; use 'route set {it}'", ("equipment.protection",)),
-    "not-lowered": Words("the barriers are not all proved lowered; they must be down", _NEEDS_BARRIERS),
-    "dislocated": Words("a barrier is not proved in line; it must be put right", _NEEDS_BARRIERS),
-    "not-proved-clear": Words("the crossing is not proved clear; {prove_clear}", _NEEDS_CLEAR),
-    "line-occupied": Words("the {it} line is not clear over the crossing; the train must pass", _NEEDS_CLEAR),
-    "single-line-in-use": Words(
-        "the single line is in use the other way; that train must pass", _NEEDS_CLEAR
+    Code.NO_ROUTE: Words("no route is set; use 'route set {it}'", ("equipment.protection",)),
+    Code.NOT_LOWERED: Words("{closers} are not all proved {lowered}; they must be {down}", _NEEDS_BARRIERS),
+    Code.NOT_CLOSED: Words("the road is not closed; {closes_on}", _NEEDS_BARRIERS),
+    Code.DISLOCATED: Words("a {closer} is not proved in line; it must be put right", _NEEDS_BARRIERS),
+    Code.NOT_PROVED_CLEAR: Words("the crossing is not proved clear; {prove_clear}", _NEEDS_CLEAR),
+    Code.LINE_OCCUPIED: Words(
+        "the {it} line is not clear over the crossing; the train must pass", _NEEDS_CLEAR
     ),
-    "no-power": Words(
-        "power is not proved; restore the mains or the battery", ("rules.power_failure", *_NEEDS_BARRIERS)
+    Code.SINGLE_LINE_IN_USE: Words("the single line is in use the other way; that train must pass", _LINE),
+    Code.NO_POWER: Words(
+        "power is not proved; restore {supplies}", ("rules.power_failure", *_NEEDS_BARRIERS)
     ),
-    "local-mode": Words("the crossing is under local control; 'mode auto' hands it back", _LOCAL),
-    "no-train": Words("no train is approaching on the {it} line, and no plunger is pressed", _WHITE),
-    "reds-not-proved": Words("not every road light signal is proved to show a red; each must", _WHITE),
-    "no-mains": Words("the main supply is not proved; restore it", _WHITE),
-    "not-lowering": Words("the barriers have not all started to lower; each must", _WHITE),
-    "aspect-not-shown": Words(
+    Code.LOCAL_MODE: Words("the crossing is under local control; 'mode auto' hands it back", _LOCAL),
+    Code.NO_TRAIN: Words("no train is approaching on the {it} line{no_plunger}", _WHITE),
+    Code.REDS_NOT_PROVED: Words("not every road light signal is proved to show a red; each must", _WHITE),
+    Code.NO_MAINS: Words("the main supply is not proved; restore it", (*_WHITE, "equipment.battery_feeds")),
+    Code.NOT_LOWERING: Words("the barriers have not all started to lower; each must", _WHITE),
+    Code.ASPECT_NOT_SHOWN: Words(
         "{signal} is told to clear but does not; it needs repair", ("equipment.protection",)
     ),
-    "clear-to-go": Words("nothing holds it", _NEEDS_BARRIERS),
+    Code.JUNCTION: Words(
+        "the junction's controller has not answered; it must, once a closure is called for",
+        ("equipment.junction_controller",),
+    ),
+    Code.TRAIN_COMING: Words("a train is coming on the {it} line; wait until it has passed clear", _GREEN),
+    Code.TREADLE_DOUBTED: Words("treadle-{it} is silent or stays operated; it must report idle", _GREEN),
+    Code.NOT_OPEN: Words("the road is held closed; the reasons above say why", _GREEN),
+    Code.CLEAR_TO_GO: Words("nothing holds it", (*_NEEDS_BARRIERS, *_GREEN)),
 }
 
 _REFUSALS = {
-    "not-here": Words(
+    Code.NOT_HERE: Words(
         "this crossing cannot take '{it}'; it has {controls}",
         ("equipment.buttons", "equipment.protection"),
     ),
-    "starting": Words("the interlocking is waiting for the equipment to report; try again once it has"),
-    "not-local": Words("the local control unit is switched out; use 'mode local' first", _LOCAL),
-    "no-picture": Words(
+    Code.STARTING: Words("the interlocking is waiting for the equipment to report; try again once it has"),
+    Code.NOT_LOCAL: Words("the local control unit is switched out; use 'mode local' first", _LOCAL),
+    Code.NO_KEY: Words("the control point is not energised; use 'key on' first", ("equipment.keyswitch",)),
+    Code.NO_PICTURE: Words(
         "there is no CCTV picture; it must be restored, or the crossing worked with 'mode local'",
         ("paragraphs.picture", "equipment.proving"),
     ),
-    "clear-too-early": Words("the barriers are not all proved lowered; press it once they are", _NEEDS_CLEAR),
-    "reset-occupied": Words("track-{it} is occupied; 'reset' needs every section clear", _PASSED_CLEAR),
-    "opposing-route": Words(
-        "a route is set the other way over the single line; cancel it first", ("equipment.protection",)
-    ),
+    Code.CLEAR_TOO_EARLY: Words("{not_shut}; press it once they are", _NEEDS_CLEAR),
+    Code.RESET_OCCUPIED: Words("track-{it} is occupied; 'reset' needs every section clear", _PASSED_CLEAR),
+    Code.OPPOSING_ROUTE: Words("a route is set the other way over the single line; cancel it first", _LINE),
 }
 
 _ALARMS = {
-    "field-lost": Words(
+    Code.FIELD_LOST: Words(
         "the link to the equipment is lost; the crossing restarts restrictive when it returns"
     ),
-    "guard-acted": Words(
+    Code.GUARD_ACTED: Words(
         "the guard withheld an output that the rules asked for; please report this as a bug"
     ),
-    "device-silent": Words("{it} is silent; it must report again"),
-    "device-failed": Words("{failed_part} has failed; it needs repair"),
-    "trouble": Words("{it}"),
-    "lamp-failed": Words("a lamp of {it} has failed; it needs repair"),
-    "mains-failed": Words(
+    Code.DEVICE_SILENT: Words("{it} is silent; it must report again"),
+    Code.DEVICE_FAILED: Words("{failed_part} has failed; it needs repair"),
+    Code.TROUBLE: Words("{it}"),
+    Code.LAMP_FAILED: Words("a lamp of {it} has failed; it needs repair"),
+    Code.DOUBLE_RED: Words("both reds of {it} have failed; they need repair"),
+    Code.OVERRUN: Words("a train has passed {signal} at danger; {after_overrun}", ("rules.overrun",)),
+    Code.MAINS_FAILED: Words(
         "the main supply has failed, leaving {it}; restore it",
         ("alarms.mains_failed", "limits.battery_h"),
     ),
-    "reds-failed": Words(
+    Code.REDS_FAILED: Words(
         "both reds have failed in {it}; they need repair",
         ("alarms.reds_failed", "rules.double_red_before_descent"),
     ),
-    "boom-dislocated": Words("{it} is knocked out of line; it must be put right", ("alarms.dislocated",)),
-    "slow-lowering": Words("not lowered after {slow_s} s: {it}; it must be freed", ("alarms.slow",)),
-    "slow-raising": Words(
+    Code.BOOM_DISLOCATED: Words("{it} is knocked out of line; it must be put right", ("alarms.dislocated",)),
+    Code.SLOW_LOWERING: Words("not lowered after {slow_s} s: {it}; it must be freed", ("alarms.slow",)),
+    Code.SLOW_RAISING: Words(
         "not raised after {slow_s} s: {it}; it must be freed", ("alarms.slow", "paragraphs.fails_to_rise")
     ),
-    "long-closure": Words(
+    Code.LONG_CLOSURE: Words(
         "the road has not been open for {long_closure_s} s; 'why' says what holds it",
         ("alarms.long_closure", "paragraphs.normally_raised"),
     ),
-    "shut-in": Words(
+    Code.SHUT_IN: Words(
         "the crossing is obstructed, and the barriers may not rise by themselves; 'why' says what lifts them",
         ("paragraphs.raise_needs_danger", "rules.obstacle_release"),
     ),
-    "not-released": Words(
-        "the crossing is obstructed, and the barriers will not rise for it by themselves; raise them",
+    Code.NOT_RELEASED: Words(
+        "the crossing is obstructed, and the barriers will not rise for it by themselves; use {raise}",
         ("rules.obstacle_release", "equipment.proving"),
     ),
-    "releases-spent": Words(
-        "the barriers have risen {most_releases} times for an obstruction; press 'lower' once it is clear",
+    Code.RELEASES_SPENT: Words(
+        "the barriers have risen {most_releases} times for an obstruction; use {lower} once it is clear",
         ("rules.obstacle_release",),
     ),
-    "long-obstruction": Words(
+    Code.LONG_OBSTRUCTION: Words(
         "the crossing has been obstructed for {obstruction_alarm_s} s; it must be cleared", _NEEDS_CLEAR
     ),
 }
 
 _PROGRESS = {
-    "open": Words("the road is open; {closes_on}", ("paragraphs.normally_raised",)),
-    "picture": Words("the closure starts once the CCTV picture shows", ("paragraphs.picture",)),
-    "amber": Words("amber shows for another {left}", ("limits.amber_s",), "amber"),
-    "warning": Words("the barriers start down in {left}", ("limits.red_before_descent_s",), "warning"),
-    "lowering": Words(
-        "they are told to lower, and these are not proved down yet: {it}", ("limits.descent_s",)
-    ),
-    "rising": Words(
-        "they are told to rise, and these are not proved up yet: {it}", ("paragraphs.fails_to_rise",)
-    ),
-    "release": Words(
+    Code.OPEN: Words("the road is open; {closes_on}", ("paragraphs.normally_raised",)),
+    Code.PICTURE: Words("the closure starts once the CCTV picture shows", ("paragraphs.picture",)),
+    Code.AMBER: Words("amber shows for another {left}", ("limits.amber_s",), "amber"),
+    Code.WARNING: Words("{closers} {start} in {left}", ("limits.red_before_descent_s",), "warning"),
+    Code.LOWERING: Words("{closing}, and these are not proved {down} yet: {it}", ("limits.descent_s",)),
+    Code.RISING: Words("{opening}, and these are not proved {up} yet: {it}", ("paragraphs.fails_to_rise",)),
+    Code.RELEASE: Words(
         "they are up to let an obstruction out, and lower again once the detector shows clear",
         ("rules.obstacle_release",),
     ),
 }
 
-WORDS = _HOLDING_THE_BARRIERS | _HOLDING_A_SIGNAL | _REFUSALS | _ALARMS | _PROGRESS
+WORDS = _HOLDING_THE_ROAD | _HOLDING_A_SIGNAL | _REFUSALS | _ALARMS | _PROGRESS
 
 
 def worded(site: Site, cause: Cause) -> Reason:
-    words = WORDS[cause.code]
-    signal = f"{site.equipment.protection.removesuffix('s')}-{cause.subject}"
-    failed_part = "the battery" if cause.subject == "power" else cause.subject
-    figures = {name: f"{getattr(site.settings, name) or 0:g}" for name in _FIGURES}
-    remedies = {name: text.format(it=cause.subject) for name, text in _remedies(site).items()}
-    text = words.text.format(
-        it=cause.subject, signal=signal, failed_part=failed_part, left="{left}", **figures, **remedies
+    if cause.posting is not None and cause.action:
+        return reason(site, postings(site)[cause.posting], cause.action)
+    words, it = WORDS[cause.code], cause.subject
+    signal = f"{'signal' if Part.SIGNALS in site.parts else 'indicator'}-{it}"
+    particular = {
+        "failed_part": "the battery" if it == "power" else it,
+        "put_back": f"use 'route cancel {it}'" if Part.SIGNALS in site.parts else "use 'mode local'",
+    }
+    text = words.text.format(it=it, signal=signal, left="{left}", **particular, **_site_phrases(site))
+    keys = (key.format(it=it) for key in words.keys)
+    return Reason(
+        text, _row_para(site, cause) or site.para(*keys, *_device_keys(cause)), words.timer.format(it=it)
     )
-    return Reason(text, site.para(*words.keys, *_device_keys(cause)), words.timer.format(it=cause.subject))
 
 
-_FIGURES = ("slow_s", "long_closure_s", "rise_timeout_s", "obstruction_alarm_s", "most_releases")
+def _row_para(site: Site, cause: Cause) -> str:
+    """A site may write as a row what another says with a short form."""
+    action = {Code.OVERRUN: Action.SHOW_REDS, Code.AFTER_OVERRUN: Action.NO_LOWERING}.get(cause.code)
+    rows = doing(site, action) if action else ()
+    return next(
+        (row.para for row in rows if cause.code is not Code.OVERRUN or row.when.word is Condition.OVERRUN), ""
+    )
+
+
+_FIGURES = ("slow_s", "long_closure_s", "obstruction_alarm_s", "most_releases")
 _PROVIDED_BY = {
     "barrier": "equipment.barriers",
+    "gate": "equipment.gates",
     "light": "equipment.lights",
+    "miniature": "equipment.miniature_lights",
+    "yellow": "equipment.yellow_lamps",
+    "junction": "equipment.junction_controller",
+    "key": "equipment.keyswitch",
     "pedestrian": "equipment.pedestrian_signals",
     "sounder": "equipment.sounders",
     "signal": "equipment.protection",
@@ -226,37 +246,68 @@ _PROVIDED_BY = {
 
 def _device_keys(cause: Cause) -> tuple[str, ...]:
     """Failing a rule of its own, a faulty device cites the paragraph that provides it."""
-    key = _PROVIDED_BY.get(cause.subject.partition("-")[0])
+    kind, _, approach = cause.subject.partition("-")
+    key = f"railway.{approach}.treadles" if kind == "treadle" else _PROVIDED_BY.get(kind)
     return (key,) if key else ()
 
 
-def _remedies(site: Site) -> dict[str, str]:
-    """The phrases that depend on how this site works."""
-    has, rules = site.equipment, site.rules
-    on_the_spot = "use 'mode local' and 'local raise'"
-    controls = [*has.buttons, *["acknowledge"] * has.buzzer, *["plunger-up", "plunger-down"] * has.plungers]
+@lru_cache(maxsize=4096)
+def _site_phrases(site: Site) -> dict[str, str]:
+    parts, common = site.parts, phrases(site)
+    barriers, closers = Part.BARRIERS in parts, common["closers"]
+    lowered = "lowered" if barriers else "closed" if Part.GATES in parts else "red"
     return {
-        "put_back": "use 'route cancel {it}'" if has.protection == "signals" else "use 'mode local'",
-        "let_it_pass": "let it pass, or cancel its route"
-        if rules.closing_starts_on == "route-and-train"
-        else "let it pass",
-        "reds_release": (
-            "a train must pass, or " if rules.double_red_after_descent == "hold-until-train" else ""
+        **common,
+        **{name: f"{getattr(site.settings, name):g}" for name in _FIGURES},
+        "closer": "barrier" if barriers else "gate",
+        "lowered": lowered,
+        "down": "down" if barriers else lowered,
+        "up": "up" if barriers else "open",
+        "start": "start down" if barriers else "may be swung",
+        "closing": "they are told to lower" if barriers else "they are being closed",
+        "opening": "they are told to rise" if barriers else "they are being opened",
+        "not_shut": f"{closers} are not all proved {lowered}",
+        "supplies": "the mains or the battery" if Part.BATTERY in parts else "the mains",
+        "no_plunger": ", and no plunger is pressed" * (Part.PLUNGERS in parts),
+        "after_overrun": _after_overrun(site),
+        "opener": common["raise"] if Part.RAISE in parts else "'local raise' or 'mode auto'",
+        "prove_clear": (
+            "the detector must show clear" if Part.DETECTOR in parts else "press 'crossing-clear'"
         )
-        + on_the_spot,
-        "after_overrun": "no barrier lowers until it is clear"
-        + (", unless 'lower' is pressed" if rules.overrun == "no-automatic-lowering" else ""),
-        "stay_up_release": "repair it"
-        + (", or use 'local lower'" if rules.double_red_before_descent == "stay-up-unless-local" else ""),
-        "raise_button": "'raise'" if "raise" in has.buttons else "'local raise' or 'mode auto'",
-        "prove_clear": "the detector must show clear with the barriers down"
-        if has.proving == "detector"
-        else "press 'crossing-clear' with the barriers down",
-        "controls": "local control" + (f" and these buttons: {', '.join(controls)}" if controls else " only"),
-        "closes_on": {
-            "button": "'press lower' closes it",
-            "track-circuit": "'press lower' closes it, or in 'auto' a train",
-            "route-and-train": "'press lower' closes it, or in 'auto' a train with its route set",
-            "train": "in 'auto' a train closes it",
-        }[rules.closing_starts_on],
+        + f" with {closers} {'down' if barriers else lowered}",
+        "controls": _controls(site),
+        "closes_on": _closes_on(site),
     }
+
+
+def _after_overrun(site: Site) -> str:
+    told = {
+        action for row in doing(site, *Action) if row.when.word is Condition.OVERRUN for action in row.then
+    }
+    if Action.NO_LOWERING not in told:
+        return "wait until it has passed clear"
+    overridable = Action.REFUSE_LOWER not in told and Part.LOWER in site.parts
+    return "nothing lowers until it is clear" + f", unless {phrases(site)['lower']} is used" * overridable
+
+
+def _controls(site: Site) -> str:
+    has = site.equipment
+    buttons = [
+        *has.buttons,
+        *["acknowledge"] * has.buzzer,
+        *(f"plunger-{way}" for way in site.approaches if has.plungers),
+    ]
+    others = ["gates"] * bool(has.gates) + [f"these buttons: {', '.join(buttons)}"] * bool(buttons)
+    return listed(["local control", *others], "and") if others else "local control only"
+
+
+def _closes_on(site: Site) -> str:
+    by_train = [row for row in doing(site, Action.CLOSE) if row.when.word in _TRAINS]
+    routed = all(any(term.word is Condition.ROUTE_SET for term in row.whilst) for row in by_train)
+    train = "in 'auto' a train" + " with its route set" * routed
+    if Part.LOWER not in site.parts:
+        return f"{train} closes it" if by_train else "in 'auto' a rule closes it"
+    return f"{phrases(site)['lower']} closes it" + f", or {train}" * bool(by_train)
+
+
+_TRAINS = (Condition.TRAIN_APPROACHING, Condition.TRAIN_DETECTED, Event.TRAIN_STRIKES_IN)

@@ -15,7 +15,7 @@ class Recorder:
         self.states: dict[str, str] = {}
         # Each device's and each standing fault's last line, with details that the record had no line for.
         self.latest: dict[str, Event] = {}
-        self.faults: dict[tuple[str, str], Event] = {}
+        self.faults: dict[tuple[str, str, str], Event] = {}
 
     def note(self, t_s: float, device: str, state: str, detail: Mapping[str, Any]) -> Event | None:
         """The line to record, or None if nothing that earns a line has changed."""
@@ -26,7 +26,7 @@ class Recorder:
                 return None
             self.states[device] = state
         elif device == "fault":
-            key = (detail["target"], detail["kind"])
+            key = (detail["target"], detail["kind"], detail.get("section", ""))
             stood = self.faults.pop(key, None) is not None
             if state == "added":
                 self.faults[key] = event
@@ -51,6 +51,7 @@ class Recorder:
             "devices": {device: self.states[device] for device in self._devices if device in self.states},
             "faults": [
                 {"device": fault["target"], "kind": fault["kind"]}
+                | ({"section": fault["section"]} if "section" in fault else {})
                 | ({"left_s": fault["for_s"]} if "for_s" in fault else {})
                 for fault in faults
             ],
@@ -71,6 +72,8 @@ def as_of(event: Event, t_s: float) -> Event:
     later, since_s = {**event, "t": round(t_s, 3)}, max(0.0, t_s - event["t"])
     if event.get("rate"):
         later["angle"] = round(min(max(event["angle"] + event["rate"] * since_s, 0.0), 90.0), 2)
+    elif event.get("shut_per_s"):
+        later["shut"] = round(min(max(event["shut"] + event["shut_per_s"] * since_s, 0.0), 1.0), 3)
     elif "charge" in event:
         later["charge"] = round(min(max(event["charge"] + event["charge_per_s"] * since_s, 0.0), 1.0), 6)
     elif "front_m" in event:

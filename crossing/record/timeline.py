@@ -40,6 +40,10 @@ class Timeline:
         changes: dict[str, str] = {}
         opening = not self._states
         for event in instant:
+            if changes.get(event["device"], event["state"]) != event["state"]:
+                # Its last state lasted no time, and must still be seen.
+                yield from self._summary(changes)
+                changes = {}
             if remark := self._remark(event):
                 yield remark
             elif self._states.get(event["device"]) == event["state"]:
@@ -48,6 +52,9 @@ class Timeline:
                 changes[event["device"]] = event["state"]
             if event["device"] not in ("command", "fault", "daemon", "worker"):
                 self._states[event["device"]] = event["state"]
+        yield from self._summary(changes)
+
+    def _summary(self, changes: dict[str, str]) -> Iterator[str]:
         if len(self._states) != len(self._here.kinds):
             self._here = from_names(self._states)
         lamps = {name: changes.pop(name) for name in list(changes) if name.startswith("indication-")}
@@ -63,7 +70,10 @@ class Timeline:
             said = paint(plain(f"{event.get('by', '')}> {event['text']}"), "bold")
             return said if state == "accepted" else f"{said}  {paint('REFUSED', 'red')}: {_reason(event)}"
         if device == "fault":
-            return paint(f"fault {state}: {event['target']} {event['kind']}", "yellow")
+            return paint(
+                f"fault {state}: {event['target']} {event['kind']} {event.get('section', '')}".rstrip(),
+                "yellow",
+            )
         if device == "worker":
             return paint(f"{event['role']} {state}", "yellow")
         if device == "daemon":
@@ -81,14 +91,27 @@ class Timeline:
             yield f"{kind + 's' if whole else ' and '.join(members)} {self._paint(state, state)}"
 
 
-_FIRST = ("train", "track", "road", "power", "mode", "signal", "indicator", "light", "barrier")
+_FIRST = (
+    "train",
+    "treadle",
+    "track",
+    "road",
+    "power",
+    "mode",
+    "signal",
+    "indicator",
+    "light",
+    "miniature",
+    "barrier",
+    "gate",
+)
 _ORDER = {kind: place for place, kind in enumerate(dict.fromkeys((*_FIRST, *STATES)))}
 
 
 def _worth_a_mention(event: Event) -> bool:
     """Of the opening snapshot: the main equipment, and anything that is not at rest."""
     kind = from_names([event["device"]]).kinds.get(event["device"], "")
-    if kind in ("barrier", "light", "signal", "indicator", "power", "mode"):
+    if kind in ("barrier", "gate", "light", "miniature", "signal", "indicator", "power", "mode"):
         return True
     return kind not in ("", "indication") and event["state"] != STATES[kind][0]
 

@@ -9,14 +9,17 @@ from actors.messages import Command, Service
 from crossing import shipped
 from crossing.assembly import EQUIPMENT
 from crossing.errors import InputError, quoted, suggest
-from crossing.scenario.words import Words, chosen, duration_s, number
+from crossing.scenario.words import Words, chosen, duration_s, number, signed_number, time_of_day_s
 from crossing.site import load_site
-from crossing.site.devices import APPROACHES, GROUPS, Devices, devices
+from crossing.site.devices import GROUPS, Devices, devices
+from crossing.site.layout import Section
 from crossing.site.model import M_S_PER_MPH
 
 QUESTIONS = ("status", "why", "help", "fault list")
 MOST_TRAINS_AN_HOUR = 3600
-_BUTTONS = ("lower", "raise", "stop", "crossing-clear", "acknowledge", "plunger-up", "plunger-down")
+_BUTTONS = ("lower", "raise", "stop", "crossing-clear", "acknowledge", "initiate", "cancel")
+_SECTIONS = tuple(section.value for section in Section)
+_SECTION_FAULTS = ("lost", "stuck-occupied")
 
 
 def parse_command(line: str, here: Devices) -> Command:
@@ -43,9 +46,32 @@ def _choice(what: str, known: Collection[str]) -> Reader:
     return lambda verb, words, here: Command(verb, words.one_of(what, known))
 
 
+def _approach(words: Words, here: Devices) -> str:
+    return words.one_of("line", here.approaches)
+
+
+def _press(verb: str, words: Words, here: Devices) -> Command:
+    return Command(verb, words.one_of("button", (*_BUTTONS, *(f"plunger-{way}" for way in here.approaches))))
+
+
+def _authorise(verb: str, words: Words, here: Devices) -> Command:
+    return Command(verb, _approach(words, here))
+
+
+def _shunt(verb: str, words: Words, here: Devices) -> Command:
+    approach = _approach(words, here)
+    return Command(
+        verb, approach, section=words.one_of("section", (*_SECTIONS, *["all"] * (verb == "unshunt")))
+    )
+
+
+def _clock(verb: str, words: Words, here: Devices) -> Command:
+    return Command(verb, number=time_of_day_s(words.take("the time")))
+
+
 def _route(verb: str, words: Words, here: Devices) -> Command:
     action = words.one_of("route command", ("set", "cancel"))
-    return Command(f"route {action}", words.one_of("line", APPROACHES))
+    return Command(f"route {action}", _approach(words, here))
 
 
 def _hand(verb: str, words: Words, here: Devices) -> Command:
@@ -54,8 +80,13 @@ def _hand(verb: str, words: Words, here: Devices) -> Command:
 
 
 def _train(verb: str, words: Words, here: Devices) -> Command:
-    approach = words.one_of("line", APPROACHES)
-    given = words.options(("class", "speed", "length", "stand-on-road", "from"), ("overrun",))
+    approach = _approach(words, here)
+    given = words.options(
+        ("class", "speed", "length", "stand-on-road", "from", "stop-at", "dwell"),
+        ("overrun", "follow", "turn-back", "wrong-way"),
+    )
+    if needy := [option for option in ("stop-at", "turn-back") if option in given and "dwell" not in given]:
+        raise InputError(f"'{needy[0]}' needs the length of the stop, as in dwell=30")
     service = Service(
         approach,
         freight=chosen(given.get("class", "passenger"), "class", ("passenger", "freight")) == "freight",
@@ -67,6 +98,11 @@ def _train(verb: str, words: Words, here: Devices) -> Command:
         overrun="overrun" in given,
         from_outer=chosen(given.get("from", "strike-in"), "starting point", ("strike-in", "outer"))
         == "outer",
+        follow="follow" in given,
+        stop_at_m=signed_number(given["stop-at"], "stop-at", 50_000, "m") if "stop-at" in given else None,
+        dwell_s=duration_s(given["dwell"]) if "dwell" in given else None,
+        turn_back="turn-back" in given,
+        wrong_way="wrong-way" in given,
     )
     return Command(verb, approach, service=service)
 
@@ -87,8 +123,16 @@ def _fault(verb: str, words: Words, here: Devices) -> Command:
     if action == "clear" and not words.upcoming:
         return Command("fault clear", target)
     fault = words.one_of(f"fault of {target}", EQUIPMENT[kind].FAULTS)
-    given = words.options(("for",)) if action == "add" else {}
-    return Command(f"fault {action}", target, fault, duration_s(given["for"]) if given else None)
+    options = ["for"] * (action == "add") + ["section"] * (kind == "track" and fault in _SECTION_FAULTS)
+    given = words.options(options) if options else {}
+    section = chosen(given["section"], "section", _SECTIONS) if "section" in given else ""
+    return Command(
+        f"fault {action}",
+        target,
+        fault,
+        duration_s(given["for"]) if "for" in given else None,
+        section=section,
+    )
 
 
 def _device(word: str, what: str, here: Devices, kinds: Collection[str]) -> tuple[str, str]:
@@ -110,19 +154,24 @@ def known_elsewhere() -> dict[str, str]:
 
 
 VERBS: dict[str, Reader] = {
-    "press": _choice("button", _BUTTONS),
+    "press": _press,
+    "key": _choice("setting", ("on", "off")),
+    "gates": _choice("gate command", ("close", "open")),
     "route": _route,
-    "authorise": _choice("line", APPROACHES),
+    "authorise": _authorise,
     "mode": _choice("mode", ("auto", "manual", "local")),
     "local": _choice("local button", ("lower", "raise")),
     "hand": _hand,
     "reset": _alone,
     "train": _train,
+    "shunt": _shunt,
+    "unshunt": _shunt,
     "traffic": _traffic,
     "signaller": _choice("setting", ("on", "off")),
     "obstruct": _choice("obstruction", ("vehicle", "pedestrian")),
     "unobstruct": _alone,
     "daylight": _choice("setting", ("on", "off")),
+    "clock": _clock,
     "fault": _fault,
     "status": _alone,
     "why": _alone,

@@ -1,10 +1,11 @@
 """Plays a scenario's steps on a stage, which may be the simulator or a running daemon."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from actors.messages import Command
 from crossing.errors import cited
+from crossing.scenario.looks import Looks
 from crossing.scenario.script import Step
 
 
@@ -14,7 +15,7 @@ class ScenarioFailed(AssertionError):
 
 class Stage(Protocol):
     @property
-    def states(self) -> Mapping[str, str]: ...
+    def looks(self) -> Looks: ...
 
     @property
     def grace_s(self) -> float:
@@ -31,6 +32,7 @@ def play(steps: Iterable[Step], stage: Stage) -> None:
     """Raises ScenarioFailed at the first line that fails."""
     for step in steps:
         if step.command is not None:
+            stage.looks.forget()
             found = _command(step.action, stage.ask(step.command))
         else:
             found = _direction(step, stage)
@@ -49,22 +51,24 @@ def _command(action: str, reply: dict[str, Any]) -> str:
 
 
 def _direction(step: Step, stage: Stage) -> str:
+    looks = stage.looks
+
     def is_so() -> bool:
-        return all(stage.states.get(device) == step.state for device in step.members)
+        return all(looks.of(device) == step.state for device in step.members)
 
     def found(when: str) -> str:
-        wrong = (device for device in step.members if stage.states.get(device) != step.state)
-        return f"expected {step.state}, but {when}found " + ", ".join(
-            f"{it} {stage.states.get(it)}" for it in wrong
-        )
+        wrong = (f"{it} {looks.of(it)}" for it in step.members if looks.of(it) != step.state)
+        return f"expected {step.state}, but {when}found " + ", ".join(wrong)
 
-    if step.action == "wait":
-        stage.wait(step.seconds)
-    elif step.action == "until":
-        if not stage.wait(step.seconds + stage.grace_s, is_so):
+    if step.action == "until":
+        if not stage.wait(step.seconds + stage.grace_s, lambda: looks.has_been(step.members, step.state)):
             return found(f"after {step.seconds:g} s ")
+    elif step.action == "wait":
+        stage.wait(step.seconds)
     elif not stage.wait(stage.grace_s, is_so):
         return found("")
     elif step.action == "hold" and stage.wait(step.seconds, lambda: not is_so()):
         return found(f"before {step.seconds:g} s had passed ")
+    if step.action in ("wait", "hold") and step.seconds:
+        looks.forget()
     return ""

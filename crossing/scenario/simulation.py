@@ -10,6 +10,7 @@ from crossing import assembly
 from crossing.record.event import Event
 from crossing.record.recorder import Recorder
 from crossing.scenario.help import help_for
+from crossing.scenario.looks import Looks
 from crossing.site.devices import devices
 from crossing.site.model import Site
 
@@ -24,6 +25,7 @@ class Simulation:
         self.interlocking = assembly.interlocking(site, Latches())
         self._recorder = Recorder(site)
         self.states = self._recorder.states
+        self.looks = Looks(devices(site))
         self._reply = Reply(0)
         self._emit: Callable[[Event], object] = lambda event: None
         actors = {
@@ -34,6 +36,7 @@ class Simulation:
         self._driver.send(FAIL_SAFE, Linked())
         self._driver.send(INTERLOCKING, Linked())
         self._emit = emit
+        self.looks.forget()
         for event in self._recorder.snapshot(0.0):
             emit(event)
 
@@ -54,6 +57,7 @@ class Simulation:
 
     def _show(self, now_s: float, show: Show) -> None:
         if event := self._recorder.note(now_s, show.device, show.state, show.detail):
+            self.looks.note(event)
             self._emit(event)
 
     def _outside(self, to: str, message: Message) -> None:

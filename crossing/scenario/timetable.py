@@ -64,7 +64,7 @@ def _train(cells: Mapping[str, str], here: Devices, whose: str) -> tuple[float, 
         if not cells.get(needed):
             raise InputError(f"the {needed} is missing")
     time_s, approach = time_of_day_s(cells["time"]), "-".join(cells["approach"].lower().split())
-    if approach not in (known := ("up", "down")):
+    if approach not in (known := here.approaches):
         raise InputError(f"unknown approach {quoted(cells['approach'])}{whose}; {suggest(approach, known)}")
     # A cell is one word, whatever it holds, so that it can never add an option of its own.
     options = (f"{name}={_word(name, cells[name])}" for name in _OPTIONS if name in cells)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from math import copysign
 
 from crossing.errors import InputError, quoted, suggest
 
@@ -66,6 +67,16 @@ def number(word: str, what: str, low: float, high: float, unit: str = "") -> flo
     if not match or match[2] not in ("", unit) or not low <= float(match[1]) <= high:
         raise InputError(f"{what} must be a number from {low:g} to {high:g}, not {quoted(word)}")
     return abs(float(match[1]))
+
+
+def signed_number(word: str, what: str, most: float, unit: str = "") -> float:
+    return copysign(number(word, what, -most, most, unit), -1 if word.startswith("-") else 1)
+
+
+def time_of_day_s(word: str) -> float:
+    if not (match := re.fullmatch(r"([01]?[0-9]|2[0-3])[:.]?([0-5][0-9])(?::([0-5][0-9]))?", word)):
+        raise InputError(f"{quoted(word)} is not a time of day; write it like 07:00 or 23:30")
+    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
 
 
 def duration_s(word: str) -> float:

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import Counter
 from typing import Any
 
 from crossing.errors import InputError
@@ -38,11 +39,16 @@ class Lines:
 
     def __init__(self, text: str) -> None:
         self._lines: dict[str, int] = {}
-        table = ""
+        table, rows = "", Counter[str]()
         for number, line in enumerate(text.lower().split("\n"), start=1):
             if header := _HEADER.match(line):
                 table = _plain(header[1]) + "."
                 self._lines.setdefault(table[:-1], number)
+                if line.lstrip().startswith("[["):
+                    # The tables of an array are numbered from 1.
+                    rows[table] += 1
+                    table += f"{rows[table]}."
+                    self._lines[table[:-1]] = number
             elif key := _KEY.match(line):
                 self._lines.setdefault(table + _plain(key[1]), number)
 

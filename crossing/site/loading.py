@@ -1,6 +1,7 @@
 """Turns a site file into a Site, or reports everything that is wrong with it at once."""
 
 import math
+import re
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -10,12 +11,14 @@ import cattrs
 from crossing import shipped
 from crossing.errors import InputError, quoted, suggest
 from crossing.site import document, values
-from crossing.site.checks import Problem, problems
-from crossing.site.model import FORMAT_VERSION, Limit, Site, Source
+from crossing.site.checks import problems
+from crossing.site.model import FORMAT_VERSION, Approach, Limit, Railway, Site, Source
+from crossing.site.problem import Problem
 from crossing.text import read_text
 
 MOST_BYTES = 256 * 1024
 MOST_PROBLEMS = 100
+MOST_APPROACHES = 8
 _PLAIN_TABLES = ("", "modbus.")
 _SOURCE_KEYS = ("para", "assumed", "departure")
 _converter = cattrs.Converter()
@@ -40,6 +43,7 @@ def parse_site(text: str, name: str, source: str = "") -> Site:
     site = Site(name, text, reader.sources, **reader.table(Site, written, ""))
     spoilt = {problem.key for problem in reader.problems}
     # A check that rests on a value already refused would only repeat that error in other words.
+    spoilt |= {key.partition(".")[0] for key in spoilt}
     found = reader.problems + [p for p in problems(site) if spoilt.isdisjoint((p.key, *p.rests_on))]
     if found:
         raise refusal(found, text, source)
@@ -78,8 +82,15 @@ class _Reader:
         if not isinstance(written, dict):
             self.problems.append(Problem(prefix[:-1], "expected a [table]"))
             written = {}
-        self._refuse_unknown(written, [field.name for field in options(model)], prefix)
-        read = {}
+        known = [field.name for field in options(model)]
+        read: dict[str, Any] = {}
+        if model is Railway:
+            tables = {
+                name: table for name, table in written.items() if name not in known and _is_approach(table)
+            }
+            written = {name: value for name, value in written.items() if name not in tables}
+            read["approaches"] = self._approaches(tables, prefix)
+        self._refuse_unknown(written, known, prefix)
         for field in options(model):
             key, kind = prefix + field.name, values.required_type(field.type)
             if is_table(field):
@@ -91,6 +102,23 @@ class _Reader:
                     self.problems.append(Problem(key, str(error)))
                     read[field.name] = _stand_in(kind)
         return read
+
+    def _approaches(self, tables: dict[str, Any], prefix: str) -> dict[str, Approach]:
+        approaches: dict[str, Approach] = {}
+        for written, table in tables.items():
+            if len(approaches) == MOST_APPROACHES:
+                self.problems.append(
+                    Problem(prefix + written, f"a site has at most {MOST_APPROACHES} approaches")
+                )
+                break
+            if not re.fullmatch(r"[a-z0-9][a-z0-9-]{0,39}", name := written.lower()):
+                cause = "an approach's name is up to 40 letters, digits and hyphens"
+                self.problems.append(Problem(prefix + written, cause))
+            elif name in approaches:
+                self.problems.append(Problem(prefix + name, "two approaches have this name"))
+            else:
+                approaches[name] = Approach(**self.table(Approach, table, f"{prefix}{name}."))
+        return approaches
 
     def _option(self, field: "attrs.Attribute[Any]", written: Any, prefix: str) -> Any:
         key, kind = prefix + field.name, values.required_type(field.type)
@@ -107,6 +135,8 @@ class _Reader:
         if prefix not in _PLAIN_TABLES and (isinstance(written, dict) or key not in self._limited):
             self._note_source(key, written, ("value",))
             written = _value(written)
+        if form := field.metadata["form"]:
+            return form.convert(written)
         return _converter.structure(values.checked(written, kind, field.metadata["range"]), kind)
 
     def _note_source(self, key: str, written: Any, value_keys: tuple[str, ...]) -> None:
@@ -128,6 +158,11 @@ class _Reader:
         for name in unknown[: MOST_PROBLEMS + 1]:
             self.problems.append(Problem(prefix + name, f"unknown key; {suggest(name, known)}"))
         return bool(unknown)
+
+
+def _is_approach(written: Any) -> bool:
+    """Anything else under [railway] is an option, perhaps mistyped."""
+    return isinstance(written, dict) and written.keys().isdisjoint(("value", *_SOURCE_KEYS))
 
 
 def _value(written: Any) -> Any:

@@ -30,7 +30,7 @@ def checked(value: Any, kind: Any, bounds: tuple[float, float]) -> Any:
         _expect(
             isinstance(value, dict) and len(value) <= MOST_ITEMS, f"a table of at most {MOST_ITEMS}", value
         )
-        return {_name(key): checked(item, get_args(kind)[1], bounds) for key, item in value.items()}
+        return {name(key): checked(item, get_args(kind)[1], bounds) for key, item in value.items()}
     if kind is bool:
         _expect(isinstance(value, bool), "true or false", value)
         return value
@@ -67,29 +67,33 @@ def _choice(value: Any, choices: tuple[Any, ...]) -> Any:
     word = value.strip().lower() if isinstance(value, str) else value
     if type(word) is type(choices[0]) and word in choices:
         return word
-    raise ValueError(f"{_shown(value)} is not allowed; {suggest(str(word), map(str, choices))}")
+    raise ValueError(f"{shown(value)} is not allowed; {suggest(str(word), map(str, choices))}")
 
 
 def _list(value: Any, kind: Any) -> list[Any]:
     _expect(isinstance(value, list) and len(value) <= MOST_ITEMS, f"a [list] of at most {MOST_ITEMS}", value)
-    items = [_name(item) if kind is str else _choice(item, get_args(kind)) for item in value]
+    items = [name(item) if kind is str else _choice(item, get_args(kind)) for item in value]
     if twice := [item for item in items if items.count(item) > 1]:
         raise ValueError(f"'{twice[0]}' is listed twice")
     return items
 
 
-def _name(value: Any) -> str:
-    name = text(value).lower()
-    _expect(bool(_NAME.fullmatch(name)), "a name made of letters, digits and hyphens", value)
-    return name
+def names(value: Any) -> list[str]:
+    return _list(value, str)
+
+
+def name(value: Any) -> str:
+    word = text(value).lower()
+    _expect(bool(_NAME.fullmatch(word)), "a name made of letters, digits and hyphens", value)
+    return word
 
 
 def _expect(met: bool, wanted: str, value: Any) -> None:
     if not met:
-        raise ValueError(f"expected {wanted}, found {_shown(value)}")
+        raise ValueError(f"expected {wanted}, found {shown(value)}")
 
 
-def _shown(value: Any) -> str:
+def shown(value: Any) -> str:
     if isinstance(value, str):
         return quoted(value)
     if isinstance(value, int) and value.bit_length() > 100:

@@ -221,7 +221,10 @@ class LiveSite:
         booms = [latest[name] for name in devices(self.site).of("barrier") if "angle" in latest.get(name, {})]
         return evolve(
             self._kept,
-            faults=tuple(Fault(fault["target"], fault["kind"], fault.get("for_s")) for fault in faults),
+            faults=tuple(
+                Fault(fault["target"], fault["kind"], fault.get("for_s"), fault.get("section", ""))
+                for fault in faults
+            ),
             angles_deg={boom["device"]: self._angle_deg(as_of(boom, now_s)) for boom in booms},
             charge=as_of(latest["power"], now_s).get("charge", 1.0) if "power" in latest else 1.0,
         )

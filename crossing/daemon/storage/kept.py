@@ -3,6 +3,7 @@
 import json
 from math import isfinite
 from pathlib import Path
+from typing import Any
 
 import cattrs
 from attrs import evolve, frozen
@@ -11,13 +12,24 @@ from actors.desk import Fault
 from actors.messages import Latches
 from crossing.assembly import EQUIPMENT
 from crossing.errors import InputError
-from crossing.interlocking.core import KEPT_HALTS, STAGES
+from crossing.interlocking.restart import AWAITS_RAISE, UNTRUSTED
+from crossing.interlocking.state import Halt, Mode
 from crossing.site import Site
-from crossing.site.devices import STATES, devices
+from crossing.site.devices import devices
+from crossing.site.layout import Section
 
-FORMAT_VERSION = 1
-_HOLDS = {"reds", "power", "store"}
-_converter = cattrs.Converter(forbid_extra_keys=True)
+FORMAT_VERSION = 2
+# Format 1 had one train at most on each of two lines, named by how far it had come, and three holds.
+_FIRST_LINES = ("up", "down")
+_FIRST_STAGES = {
+    "none": "",
+    "distant": "outer",
+    "approaching": "approach",
+    "inside": "inner",
+    "on-road": "island",
+}
+_FIRST_HOLDS = {"reds", "power", "store"}
+_converter = cattrs.Converter(forbid_extra_keys=True, omit_if_default=True)
 
 
 @frozen
@@ -26,7 +38,7 @@ class Kept:
 
     version: int
     mode: str
-    trains: tuple[str, str]
+    trains: tuple[tuple[str, str], ...]
     holds: tuple[str, ...]
     buzzer: bool
     awaits: str
@@ -39,12 +51,12 @@ class Kept:
         return Latches(self.mode, self.trains, self.holds, self.buzzer, self.awaits)
 
 
-FRESH = Kept(FORMAT_VERSION, "auto", ("none", "none"), (), False, "", (), {}, 1.0)
+FRESH = Kept(FORMAT_VERSION, "auto", (), (), False, "", (), {}, 1.0)
 
 
 def untrusted(kept: Kept) -> Kept:
     """The same, but holding the road closed until `reset`."""
-    return evolve(kept, holds=tuple(sorted({*kept.holds, "store"})))
+    return evolve(kept, holds=tuple(sorted({*kept.holds, UNTRUSTED})))
 
 
 def to_text(kept: Kept) -> str:
@@ -55,7 +67,7 @@ def from_bytes(data: bytes, site: Site, path: Path) -> Kept:
     """Raises ValueError if it is damaged, and InputError if a later release wrote it."""
     try:
         return _fitted(_parsed(data, path), site)
-    except (TypeError, RecursionError, cattrs.BaseValidationError) as error:
+    except (TypeError, KeyError, RecursionError, cattrs.BaseValidationError) as error:
         raise ValueError(str(error)) from None
 
 
@@ -64,13 +76,21 @@ def _parsed(data: bytes, path: Path) -> Kept:
     version = written.get("version") if isinstance(written, dict) else None
     if type(version) is int and FORMAT_VERSION < version < 1000:
         raise InputError(f"{path}: format {version} is newer than this release, which reads {FORMAT_VERSION}")
-    kept = _converter.structure(written, Kept)
+    kept = _converter.structure(_from_first(written) if version == 1 else written, Kept)
     numbers = (kept.charge, *kept.angles_deg.values(), *(fault.left_s or 0 for fault in kept.faults))
-    known = kept.mode in STATES["mode"] and STAGES.keys() >= set(kept.trains) and set(kept.holds) <= _HOLDS
-    known = known and kept.awaits in ("", "raise", *KEPT_HALTS)
-    if version != FORMAT_VERSION or not known or not all(isfinite(n) and n >= 0 for n in numbers):
+    known = kept.mode in tuple(Mode) and kept.awaits in (*Halt, AWAITS_RAISE)
+    known = known and all(section in tuple(Section) for _, section in kept.trains)
+    if kept.version != FORMAT_VERSION or not known or not all(isfinite(n) and n >= 0 for n in numbers):
         raise ValueError("a value in it makes no sense")
     return kept
+
+
+def _from_first(written: dict[str, Any]) -> dict[str, Any]:
+    if not set(written["holds"]) <= _FIRST_HOLDS:
+        raise ValueError("a value in it makes no sense")
+    stages = zip(_FIRST_LINES, written["trains"], strict=True)
+    trains = [(line, section) for line, stage in stages if (section := _FIRST_STAGES[stage])]
+    return written | {"version": FORMAT_VERSION, "trains": trains}
 
 
 def _fitted(kept: Kept, site: Site) -> Kept:

@@ -63,7 +63,8 @@ def _states(live: LiveSite) -> Rows:
 def _faults(live: LiveSite) -> Rows:
     here = devices(live.site)
     keys = ((name, kind) for name in here.of(*EQUIPMENT) for kind in EQUIPMENT[here.kinds[name]].FAULTS)
-    return ((key, key in live.present.faults) for key in keys)
+    standing = {(device, kind) for device, kind, _ in live.present.faults}
+    return ((key, key in standing) for key in keys)
 
 
 def _alarms(live: LiveSite) -> dict[str, float]:

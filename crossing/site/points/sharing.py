@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from crossing.site.devices import NEARSIDE
+from crossing.site.devices import stages
 from crossing.site.modbus import Place
 from crossing.site.model import Site
 from crossing.site.points.placing import Point, Wiring, wiring
@@ -33,6 +33,8 @@ def against_sharing(site: Site, one: Point, other: Point) -> str:
         return ""
     if kind in OF_AN_APPROACH or wiring(site).kinds[other.device] in OF_AN_APPROACH:
         return "each approach needs its own"
-    if role in ("lower", "lowered") and (one.device in NEARSIDE) != (other.device in NEARSIDE):
+    if role in ("lower", "lowered") and any(
+        (one.device in stage) != (other.device in stage) for stage in stages(site)
+    ):
         return "the two barriers go down at different times"
     return ""

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from crossing.scenario.help import help_for
 from crossing.site import Site
-from crossing.site.devices import APPROACHES, devices
+from crossing.site.devices import devices
 from crossing.web.panel.pictures import Crossings, edition
 from crossing.web.panel.plan import KERB, plan
 
@@ -41,7 +41,6 @@ class Pages:
             "edition": self.edition,
             "sites": list(crossings.sites.values()),
             "simulated": crossings.simulated,
-            "ways": APPROACHES,
             "kerb": KERB,
         }
         self._made: dict[Site | None, bytes] = {}

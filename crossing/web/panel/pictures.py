@@ -8,10 +8,10 @@ from zlib import crc32
 import trio
 
 from crossing import __version__
-from crossing.interlocking.state import Cause
+from crossing.interlocking.causes import Cause, Code
 from crossing.interlocking.words import worded
 from crossing.site import Site
-from crossing.site.devices import APPROACHES, devices
+from crossing.site.devices import devices
 from crossing.web.panel.feed import Json
 from crossing.web.panel.recent import Recent
 
@@ -60,7 +60,7 @@ async def of_all(crossings: Crossings) -> Json:
                 "road": road(site, states),
                 "mode": states.get("mode", "unknown"),
                 "alarms": [name for name in here.of("alarm") if states.get(name) == "on"],
-                "occupied": [way for way in APPROACHES if states.get(f"track-{way}") == "occupied"],
+                "occupied": [way for way in site.approaches if states.get(f"track-{way}") == "occupied"],
                 "faults": len(status["faults"]),
                 "dangers": status["danger_count"],
             }
@@ -101,10 +101,12 @@ def _routes(site: Site, why: list[Json]) -> dict[str, bool]:
     signals = devices(site).of("signal")
     reasons = {name: [row["reason"] for row in why if row["subject"] == name] for name in signals}
     return {
-        way: _no_route(site, way) not in said for way in APPROACHES if (said := reasons.get(f"signal-{way}"))
+        way: _no_route(site, way) not in said
+        for way in site.approaches
+        if (said := reasons.get(f"signal-{way}"))
     }
 
 
 @cache
 def _no_route(site: Site, way: str) -> str:
-    return worded(site, Cause("no-route", way)).text
+    return worded(site, Cause(Code.NO_ROUTE, way)).text

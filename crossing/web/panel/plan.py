@@ -6,10 +6,10 @@ sides, and the two lines, are each other turned through half a circle.
 
 from attrs import frozen
 
-from actors.railway.layout import Section
-from crossing.assembly import sections
+from actors.railway.layout import Stretch as Section
+from crossing import assembly
 from crossing.site import Site
-from crossing.site.devices import APPROACHES, devices, facing
+from crossing.site.devices import devices, facing
 
 KERB = 60
 LINE_Y = 36
@@ -79,25 +79,25 @@ def plan(site: Site, width: int) -> Plan:
     fixtures = _fixtures(site)
     rows_y = [fixture.y for fixture in fixtures]
     # Two barriers close the whole road only where signals wait for it to be proved clear.
-    whole_road = site.equipment.barriers == 2 and site.equipment.protection == "signals"
+    whole_road = len(site.equipment.barriers) == 1 and site.equipment.protection == "signals"
     return Plan(
         width,
         top=min(rows_y) - ROW * 0.7,
         bottom=max(rows_y) + ROW * 0.7,
-        lines=tuple(_line(site, way, width * (0.5 - _MARGIN) - KERB) for way in APPROACHES),
+        lines=tuple(_line(site, way, width * (0.5 - _MARGIN) - KERB) for way in site.approaches),
         fixtures=fixtures,
         boom=2 * KERB + 8 if whole_road else KERB + 7,
     )
 
 
 def _line(site: Site, way: str, room: float) -> Line:
-    parts = sections(site, way)
+    parts = assembly.stretches(site, way)
     before = [part for part in parts if part.to_m <= 0]
-    beyond = [part for part in parts[len(before) :] if part.name != "island"]
-    unit = room / sum(_SHARES[part.name] for part in before)
+    beyond = [part for part in parts[len(before) :] if part.section != "island"]
+    unit = room / sum(_SHARES[part.section] for part in before)
     inward = _placed(before, -KERB - room, unit)
     if site.railway.single_line:
-        unit = room / sum(_SHARES[part.name] for part in beyond)
+        unit = room / sum(_SHARES[part.section] for part in beyond)
     stretches = (*inward, Stretch(parts[len(before)], -KERB, KERB), *_placed(beyond, KERB, unit))
     heading, approach, signal_x = 1 if way == "up" else -1, site.approaches[way], inward[-1].from_x
     plunger_x = approach.plunger_m and -KERB + (signal_x + KERB) * approach.plunger_m / approach.inner_m
@@ -109,7 +109,7 @@ def _line(site: Site, way: str, room: float) -> Line:
 def _placed(parts: list[Section], x: float, unit: float) -> list[Stretch]:
     stretches = []
     for part in parts:
-        stretches.append(Stretch(part, round(x, 1), round(x := x + _SHARES[part.name] * unit, 1)))
+        stretches.append(Stretch(part, round(x, 1), round(x := x + _SHARES[part.section] * unit, 1)))
     return stretches
 
 

@@ -1,0 +1,38 @@
+"""The parts that a site may have, for saying what an option, a rule's word or a remedy depends on."""
+
+from enum import StrEnum
+
+
+class Part(StrEnum):
+    """Each value finishes the sentence 'it needs ...'."""
+
+    BARRIERS = "barriers"
+    GATES = "gates"
+    CLOSERS = "barriers or gates"
+    LIGHTS = "road lights or traffic signals"
+    WIG_WAGS = "road lights"
+    LIGHTS_AND_CLOSERS = "road lights with barriers or gates"
+    MINIATURES = "miniature lights"
+    SOUNDERS = "sounders"
+    PEDESTRIANS = "pedestrian signals"
+    SIGN = "a second-train sign"
+    JUNCTION = "a junction controller"
+    SIGNALS = "protecting signals"
+    INDICATORS = "indicators or white lights"
+    PROTECTION = "signals, indicators or white lights"
+    STOPS_TRAINS = "something that stops a train"
+    DRIVERS_WAIT = "indicators, white lights or stop boards"
+    DETECTOR = "an obstacle detector"
+    CCTV = "a CCTV camera"
+    PROOF = "a 'crossing-clear' button or an obstacle detector"
+    LOWER = "a 'lower' or 'initiate' button, or gates"
+    RAISE = "a 'raise' or 'cancel' button, or gates"
+    STOP = "a 'stop' button"
+    CROSSING_CLEAR = "a 'crossing-clear' button"
+    MANUAL = "a 'lower' or 'initiate' button"
+    KEYSWITCH = "a keyswitch"
+    PLUNGERS = "plungers"
+    YELLOWS = "yellow lamps"
+    FAILED_LAMP = "the 'failed' indication"
+    BATTERY = "a standby battery"
+    ONE_WAY_LINE = "a line worked one way"

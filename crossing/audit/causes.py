@@ -14,6 +14,7 @@ FAULT_KINDS = frozenset(
     (
         *(*HALTING, *SLOWING, *UNPROVING, "amber-failed", "one-red-failed", "both-reds-failed", "failed"),
         *("false-obstruction", "mains-failed", "battery-failed", "stuck-danger", "lost", "stuck-occupied"),
+        *("unlocked", "red-failed", "green-failed", "white-failed"),
     )
 )
 POWER = ("power dead", "fault power silent")

@@ -39,8 +39,7 @@ class Layout:
 
 
 def layouts(site: Site) -> list[Layout]:
-    names = list(site.approaches)
-    return [_layout(site, line) for line in ([names] if site.railway.single_line else [[x] for x in names])]
+    return [_layout(site, list(names)) for names in site.lines.values()]
 
 
 def _layout(site: Site, names: list[str]) -> Layout:

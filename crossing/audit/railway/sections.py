@@ -23,7 +23,6 @@ from crossing.audit.railway.train import (
 from crossing.audit.states import NEVER, States
 
 MOST_UNSEEN = 8
-REJOIN_S = 2.0
 _ZONES = {"outer": OUTER, "approach": APPROACH, "inner": INSIDE, "island": ROAD, "exit": APPROACH}
 
 
@@ -52,8 +51,6 @@ class SectionFollower:
         for at in range(len(pictures)):
             if left := set(self._holder).difference(*pictures[at:]):
                 self._clear_all(left)
-        for train in self.trains:
-            train.lost_alone = train.lost_at is None or (train.lost_alone and not self._holder)
 
     def treadle(self, way: Way) -> None:
         """It adds a train, unless the sections show the same one."""
@@ -101,7 +98,7 @@ class SectionFollower:
         s = self._s
         train, left_at = self._vacated.get(place, (None, NEVER))
         mover = self._mover(place)
-        if train and s.now - left_at <= REJOIN_S + s.slack_s and not train.given_up(s):
+        if train and s.now - left_at <= s.site.settings.rejoin_s + s.slack_s and not train.given_up(s):
             s.end(DISORDER)
             self._rejoin(train, place)
         elif train := mover or self._sought(place):

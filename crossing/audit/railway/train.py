@@ -38,7 +38,6 @@ class Train:
     overran_at: float | None = None
     locked_at: float | None = None
     lost_at: float | None = None
-    lost_alone: bool = True  # its line has been empty ever since
     given_up_at: float | None = None
     dangers: set[str] = field(factory=set)
     # Among the sections: its direction (0 if not yet known), and the first place where it could be found.

@@ -17,6 +17,8 @@ from crossing.audit.rule import (
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
 from crossing.site import Site
+from crossing.site.rows import doing
+from crossing.site.vocabulary import Action
 
 rule = Rules()
 LAMP_CHANGE_S = 0.25
@@ -196,6 +198,7 @@ def red_before_descent(s: Scene) -> Findings:
                 causes = s.causes
                 excuses = (*causes.keeping_open(barrier), *causes.halted, *causes.kept_up, *causes.opening)
                 excuses += c.OBSTRUCTION * s.site.rules.obstacle_release
+                excuses += ("alarm-approaching on",) * bool(doing(s.site, Action.LIGHTS_ONLY))
                 yield overdue(f"{asks}; {barrier} started later", road.red_at, limit.max, excuses, _begun(s))
 
 

@@ -199,7 +199,7 @@ def alarm_overrun(s: Scene) -> Findings:
 )
 def alarm_train_lost(s: Scene) -> Findings:
     lost = [x for x in s.trains if x.lost_at is not None and x.given_up_at is None]
-    due = any(x.lost_alone and not x.unsure for x in lost)
+    due = any(not x.unsure for x in lost)
     silent = tuple(f"fault {x.way.track} silent" for x in lost)
     return _product_alarm(s, "alarm-train-lost", "a train has vanished", due, silent)
 

@@ -7,6 +7,8 @@ from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, posi
 from crossing.audit.rules.closing import LAMP_CHANGE_S
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER, number
+from crossing.site.rows import doing
+from crossing.site.vocabulary import Action
 
 rule = Rules()
 # How far out an angle may be, when worked out from times; more where the record gives no angles.
@@ -18,6 +20,7 @@ ANGLE_DOUBT_DEG, NO_ANGLE_DOUBT_DEG = 0.5, 5.0
     "paragraphs.rise_after_train",
     "barrier train|track",
     watches="signal indicator command",
+    applies=lambda site: all(row.when.word != "always" for row in doing(site, Action.STAY_CLOSED)),
     only="passed",
 )
 def rise_after_train(s: Scene) -> Findings:

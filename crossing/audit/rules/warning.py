@@ -7,6 +7,8 @@ from crossing.audit.railway.train import APPROACH, INSIDE, ROAD
 from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, positions, standing
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
+from crossing.site.rows import doing
+from crossing.site.vocabulary import Action
 
 rule = Rules()
 
@@ -39,14 +41,14 @@ def sound_continues(s: Scene) -> Findings:
         yield from must_sound(s, "until every barrier is lowered", excuses, road.lit_at)
 
 
-@rule("sound-stops", "rules.sound_until", "sounder light barrier")
+@rule("sound-stops", "rules.sound_until", "sounder light barrier", watches="track train")
 def sound_stops(s: Scene) -> Findings:
     road = s.road
     since: float | None = None
     excuses: c.Causes
     if road.aspect == "dark" and s.sound_lights(s.now):
         when, excuses = "once the lights are out", c.POWER
-    elif road.lowered and s.site.rules.sound_until == "lowered":
+    elif road.lowered and s.site.rules.sound_until == "lowered" and not any(map(s.stands, s.causes.overrun)):
         # The warning starts again whenever the barriers are called up and then down, though none has moved.
         when, since = "once every barrier is lowered", road.lowered_at
         excuses = (*s.causes.unproved, *s.causes.stuck, *c.POWER, *c.RESTART, *c.RAISE, "rise")
@@ -68,7 +70,10 @@ def sound_stops(s: Scene) -> Findings:
     applies=lambda site: site.equipment.pedestrian_signals,
 )
 def pedestrian_signals(s: Scene) -> Findings:
-    if s.road.aspect == "amber" or (s.road.aspect == "red" and s.road.rise_at < s.road.red_at):
+    early = s.road.aspect == "amber" and doing(s.site, Action.PEDESTRIAN_RED)
+    if not early and (
+        s.road.aspect == "amber" or (s.road.aspect == "red" and s.road.rise_at < s.road.red_at)
+    ):
         yield from _pedestrians(s, "must light with the reds")
 
 

@@ -157,6 +157,7 @@ class Occupancy(Message):
     """The sections of one track that have wheels or a shunt on them."""
 
     sections: frozenset[str]
+    shunted: frozenset[str] = frozenset()
 
 
 @frozen
@@ -196,6 +197,40 @@ class Service(Message):
 @frozen
 class TrafficStopped(Message):
     """Trains that `traffic` sent, and that still wait their turn, are not to run."""
+
+
+# For those who watch.
+
+
+@frozen
+class Locking:
+    """What the interlocking holds of one approach. `route` is None where there is no signal."""
+
+    approach: str
+    route: bool | None
+    lock: str
+    timer: str
+    trains: int
+    lost: bool
+    wrong_way: bool
+
+
+@frozen
+class Mimic(Message):
+    """Each approach, and when each of their timers ends."""
+
+    approaches: tuple[Locking, ...] = ()
+    deadlines_s: tuple[tuple[str, float], ...] = ()
+
+    def as_json(self, now_s: float) -> dict[str, Any]:
+        left_s = {timer: round(max(0.0, ends_s - now_s), 3) for timer, ends_s in self.deadlines_s}
+        return {
+            it.approach: ({} if it.route is None else {"route": it.route})
+            | {"lock": it.lock}
+            | ({"timer": it.timer, "left_s": left_s[it.timer]} if it.timer in left_s else {})
+            | {"trains": it.trains, "lost": it.lost, "wrong_way": it.wrong_way}
+            for it in self.approaches
+        }
 
 
 # Commands and their answers.

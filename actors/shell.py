@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from math import ceil
 from typing import Any, Generic, TypeVar
 
-from actors.effects import CancelTimer, Effect, Reason, Refusal, StartTimer, accept, answer, refuse
-from actors.messages import Expired, Message, Request
+from actors.effects import CancelTimer, Effect, Reason, Refusal, Send, StartTimer, accept, answer, refuse
+from actors.messages import STORE, Expired, Locking, Message, Mimic, Request
 
 State = TypeVar("State")
 
@@ -16,8 +16,9 @@ class Shell(Generic[State]):
         state: State,
         step: Callable[[State, Message], tuple[State, Sequence[Effect] | Refusal]],
         why: Callable[[State], Sequence[tuple[str, Reason]]],
+        locking: Callable[[State], tuple[Locking, ...]],
     ) -> None:
-        self.state, self._step, self._why = state, step, why
+        self.state, self._step, self._why, self._locking = state, step, why, locking
         self._deadlines_s: dict[str, float] = {}
 
     def receive(self, message: Message, now_s: float) -> Sequence[Effect]:
@@ -32,6 +33,11 @@ class Shell(Generic[State]):
         if isinstance(outputs, Refusal):
             return refuse(message, self._worded(outputs.reason, now_s), outputs.reason.clause)
         return [*accept(message), *self._timed(outputs, now_s)]
+
+    def mimic(self) -> Mimic:
+        approaches, ends_s = self._locking(self.state), self._deadlines_s
+        timers = dict.fromkeys(it.timer for it in approaches if it.timer in ends_s)
+        return Mimic(approaches, tuple((timer, ends_s[timer]) for timer in timers))
 
     def _timed(self, effects: Sequence[Effect], now_s: float) -> Sequence[Effect]:
         for effect in effects:
@@ -56,3 +62,17 @@ class Shell(Generic[State]):
         if reason.timer:
             row |= {"timer": reason.timer, "left_s": self._left_s(reason.timer, now_s)}
         return row
+
+
+class Mimicked(Generic[State]):
+    """A shell that also sends out each change to its mimic, for a supervisor that must not wait to ask."""
+
+    def __init__(self, shell: Shell[State]) -> None:
+        self._shell, self._sent = shell, Mimic()
+
+    def receive(self, message: Message, now_s: float) -> Sequence[Effect]:
+        effects = self._shell.receive(message, now_s)
+        if (mimic := self._shell.mimic()) == self._sent:
+            return effects
+        self._sent = mimic
+        return [*effects, Send(STORE, mimic)]

@@ -12,8 +12,8 @@ _CODES = {
     "2": ("dim",),
     "31": ("red", "danger", "failed", "dead", "obstructed"),
     "32": ("green", "proceed"),
-    "33": ("yellow", "amber", "lowering", "rising", "stopped", "standby", "local", "manual"),
-    "36": ("approaching", "past-signal", "on-road", "occupied", "lowered", "sounding"),
+    "33": ("yellow", "amber", "lowering", "rising", "moving", "stopped", "standby", "local", "manual"),
+    "36": ("approaching", "past-signal", "on-road", "occupied", "lowered", "closed", "operated", "sounding"),
     "1;97": ("white",),
 }
 _STYLES = {style: code for code, styles in _CODES.items() for style in styles}
@@ -23,6 +23,12 @@ def painter(stream: TextIO) -> Paint:
     if not stream.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return lambda text, style: text
     return lambda text, style: f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if style in _STYLES else text
+
+
+def printed_width(text: str) -> int:
+    """The columns that a painted text takes."""
+    first, *painted = text.split("\x1b")
+    return len(first) + sum(len(part.partition("m")[2]) for part in painted)
 
 
 def plain(text: str) -> str:

@@ -13,14 +13,15 @@ class Track(Equipment):
         "stuck-occupied": "the approach section shows occupied, or the one that `section=` names",
     } | SILENT
     _wheels: frozenset[str] = frozenset()
+    _shunted: frozenset[str] = frozenset()
 
     def react(self, message: Message, now_s: float) -> list[Effect]:
         if isinstance(message, Occupancy):
-            self._wheels = message.sections
+            self._wheels, self._shunted = message.sections, message.shunted
         return []
 
     def appearance(self) -> Show:
-        return track_appearance(self.name, self._detected())
+        return track_appearance(self.name, self._detected(), self._shunted)
 
     def report(self) -> TrackReport:
         return TrackReport(self.name, self._detected())
@@ -37,6 +38,7 @@ class Track(Equipment):
         return {section for section in SECTIONS if f"{kind} {section}" in self.faults}
 
 
-def track_appearance(name: str, occupied: frozenset[str]) -> Show:
+def track_appearance(name: str, occupied: frozenset[str], shunted: frozenset[str] = frozenset()) -> Show:
     sections = [section for section in SECTIONS if section in occupied]
-    return Show(name, "occupied" if sections else "clear", {"sections": sections})
+    shunts = {"shunted": [section for section in SECTIONS if section in shunted]} if shunted else {}
+    return Show(name, "occupied" if sections else "clear", {"sections": sections, **shunts})

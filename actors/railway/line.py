@@ -29,6 +29,7 @@ from actors.railway.train import GLANCE_S, Run, Train
 MOST_WAITING = 1000
 HEADWAY_S = 1.0
 _NEAR_S = 1e-5  # timers are rounded, so one may expire a hair early
+_NONE: frozenset[str] = frozenset()
 Reading = tuple[str, str]
 
 
@@ -54,9 +55,7 @@ class Line:
         self._now_s = self._free_s = self._left_s = -inf
         self._left_by: Way | None = None
         self._shown: dict[str, tuple[str, str, float]] = {}
-        self._occupied: dict[str, frozenset[str]] = {
-            part.track: frozenset() for part in plan.ways[0].stretches
-        }
+        self._occupied = {part.track: (_NONE, _NONE) for part in plan.ways[0].stretches}
 
     def receive(self, message: Message, now_s: float) -> list[Effect]:
         effects: list[Effect] = []
@@ -195,12 +194,14 @@ class Line:
 
     def _occupy(self) -> list[Effect]:
         covered = [place for train in self._trains for place in train.occupies()]
-        covered += [place for shunt in self._shunted for place in self._plan.shunts[shunt]]
+        shunts = [place for shunt in self._shunted for place in self._plan.shunts[shunt]]
         effects: list[Effect] = []
         for track, before in self._occupied.items():
-            if (sections := frozenset(section for on, section in covered if on == track)) != before:
-                self._occupied[track] = sections
-                effects.append(Send(track, Occupancy(sections)))
+            shunted = frozenset(section for on, section in shunts if on == track) if shunts else _NONE
+            sections = shunted.union([section for on, section in covered if on == track])
+            if (sections, shunted) != before:
+                self._occupied[track] = sections, shunted
+                effects.append(Send(track, Occupancy(sections, shunted)))
         return effects
 
     def _show(self, train: Train) -> list[Effect]:

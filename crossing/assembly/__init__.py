@@ -12,7 +12,8 @@ from crossing.assembly.field import (
     seen_by_fail_safe,
     simulated_field,
 )
-from crossing.assembly.railway import line_actors, stretches
+from crossing.assembly.railway import duties, hand_worked, line_actors, stretches
+from crossing.interlocking.mimic import mimic
 from crossing.interlocking.step import State, initial, step
 from crossing.interlocking.why import why
 from crossing.site.model import Site
@@ -21,7 +22,9 @@ __all__ = [
     "EQUIPMENT",
     "RELAYS",
     "FieldStart",
+    "duties",
     "fail_safe",
+    "hand_worked",
     "interlocking",
     "owner",
     "seen_by_fail_safe",
@@ -40,7 +43,7 @@ _OWNERS = {
 
 
 def interlocking(site: Site, latches: Latches) -> Shell[State]:
-    return Shell(initial(site, latches), partial(step, site), partial(why, site))
+    return Shell(initial(site, latches), partial(step, site), partial(why, site), partial(mimic, site))
 
 
 def owner(site: Site, command: Command) -> str:

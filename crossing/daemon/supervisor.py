@@ -146,8 +146,8 @@ class Supervisor:
         http.show_link(self._control.panel_link, self._logs)
         async with trio.open_nursery() as nursery:
             nursery.start_soon(self._keep_manager_told)
-            for name in names if self._options.demo else ():
-                await self._control.command(f"@{name} train up", by="demo")
+            for site in [live.site for live in self._sites] if self._options.demo else ():
+                await self._control.command(f"@{site.name}\ttrain {next(iter(site.approaches))}", by="demo")
 
     async def _keep_manager_told(self) -> None:
         await self._notifier.insist(READY=1, STATUS=(said := status_line(self._control.summary())))

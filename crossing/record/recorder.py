@@ -5,6 +5,7 @@ from typing import Any
 
 from crossing.record.event import Event, doubted
 from crossing.site.devices import devices
+from crossing.site.layout import Line, lines
 from crossing.site.model import Site
 
 
@@ -56,7 +57,21 @@ class Recorder:
                 for fault in faults
             ],
             "details": {device: detail for device, detail in details.items() if detail},
+            "lines": [_drawn(self._site, line) for line in lines(self._site)],
         }
+
+
+def _drawn(site: Site, line: Line) -> dict[str, Any]:
+    """A line's approach in each direction, and its sections in the order in which an up train meets them."""
+    places = line.places if site.direction(line.approaches[0]) == "up" else line.places[::-1]
+    return {
+        "name": line.name,
+        **{site.direction(way): way for way in line.approaches},
+        "places": [
+            {"section": place[0].section.value, "tracks": [f"track-{it.approach}" for it in place]}
+            for place in places
+        ],
+    }
 
 
 _COMMON_KEYS = ("t", "site", "device", "state", "time")

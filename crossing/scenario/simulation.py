@@ -46,7 +46,8 @@ class Simulation:
 
     def ask(self, command: Command) -> dict[str, Any]:
         if command.verb == "status":
-            return {"ok": True, "sites": {self.site.name: self._recorder.status(self.now_s)}}
+            locking = {"approaches": self.interlocking.mimic().as_json(self.now_s)}
+            return {"ok": True, "sites": {self.site.name: self._recorder.status(self.now_s) | locking}}
         if command.verb == "help":
             return {"ok": True, **help_for(devices(self.site))}
         self._driver.send(assembly.owner(self.site, command), Request(command))

@@ -45,7 +45,7 @@ def test_a_fault_from_ctl_or_socat_shows_in_status_metrics_and_the_log():
         picture = crossing(*ctl, "status").stdout
         assert "power standby" in picture
         assert "mains-failed: the main supply has failed" in picture
-        assert len(picture.splitlines()) < 12
+        assert len(picture.splitlines()) < 14
         eventually(lambda: len(daemon.logged("fault added")) == 2 and daemon.logged("alarm"))
 
 

@@ -64,6 +64,7 @@ class Control:
     def _status(self, live: LiveSite, with_pids: bool) -> Json:
         pair = self._pairs[live.site.name]
         status: dict[str, Any] = live.present.status(self._clock.now_s())
+        status["approaches"] = live.mimic.as_json(self._clock.now_s())
         status |= {"healthy": pair.answering, "journal_dropped": live.journal.dropped}
         status |= {"io": live.io.status()} if live.io else live.staffing
         status["reload_waiting"] = live.site.name in self.reloader.waiting

@@ -9,8 +9,8 @@ import trio
 from attrs import asdict, evolve
 
 from actors.desk import Fault, Scene
-from actors.messages import INTERLOCKING, Command, Latches
-from crossing.assembly import FieldStart
+from actors.messages import INTERLOCKING, Command, Latches, Mimic
+from crossing.assembly import FieldStart, duties
 from crossing.audit import Auditor, Breach, Danger
 from crossing.audit.verdict import as_json
 from crossing.daemon.clock import Clock
@@ -49,6 +49,7 @@ class LiveSite:
         self.proved = trio.Event()
         self.commands_under_way = 0
         self.io: LinkHealth | None = None
+        self.mimic = Mimic()
 
     @property
     def cut_off(self) -> bool:
@@ -84,7 +85,8 @@ class LiveSite:
 
     @property
     def staffing(self) -> dict[str, Any]:
-        return {"traffic": self._field.trains_per_hour, "signaller": self._field.signaller}
+        field, staffed = self._field, bool(duties(self.site).aspects)
+        return {"traffic": field.trains_per_hour, "signaller": field.signaller, "staffed": staffed}
 
     def brief(self) -> SiteBrief:
         """For a new worker. A simulated field finds all but its trains as the record last had them."""
@@ -106,6 +108,7 @@ class LiveSite:
         if self.io and role != INTERLOCKING:
             self.io.forget()
         if role == INTERLOCKING:
+            self.mimic = Mimic()
             self._kept = evolve(self._kept, buzzer=self.site.equipment.buzzer)
             reason = "the interlocking is lost; the crossing restarts restrictive when it returns"
             yield "alarm-equipment", "on", {"reason": reason, "clause": ""}
@@ -137,7 +140,7 @@ class LiveSite:
         # Every boom is raised, at whatever angle that now is.
         self._kept = self.store.fitted(evolve(self._now_kept(), angles_deg={}), site)
         self._field = evolve(brief.field, scene=_fitted(brief.field.scene, site))
-        self.site, self._begun = site, False
+        self.site, self._begun, self.mimic = site, False, Mimic()
         self.present, self._recorder, self._auditor = Recorder(site), Recorder(site), Auditor(site)
         earlier, self.meters = self.meters, Meters(site)
         self.meters.carry_on_from(earlier)

@@ -9,7 +9,7 @@ import structlog
 import trio
 
 from actors import wire
-from actors.messages import INTERLOCKING, Command, Latches, Message, Reply, Request
+from actors.messages import INTERLOCKING, Command, Latches, Message, Mimic, Reply, Request
 from crossing import assembly
 from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import ROLES, Brief, Pulse, converter
@@ -221,6 +221,8 @@ class Pair:
     def _hear_message(self, live: LiveSite, message: Message) -> None:
         if isinstance(message, Latches):
             live.keep(message)
+        elif isinstance(message, Mimic):
+            live.mimic = message
         elif isinstance(message, Reply) and message.id in self._replies:
             self._replies[message.id] = message
 

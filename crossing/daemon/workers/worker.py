@@ -28,6 +28,7 @@ from actors.messages import (
     Report,
     Unlinked,
 )
+from actors.shell import Mimicked
 from crossing import assembly
 from crossing.daemon.protocol import Brief, Pulse, SiteBrief, converter
 from crossing.daemon.workers.channel import Channel, Frame
@@ -57,7 +58,9 @@ class Host:
             self.driver = self.remote.driver
         else:
             actors = (
-                {INTERLOCKING: self._shell} if self._shell else assembly.simulated_field(site, given.field)
+                {INTERLOCKING: Mimicked(self._shell)}
+                if self._shell
+                else assembly.simulated_field(site, given.field)
             )
             self.driver = LiveDriver(actors, self, brief.clock.now_s, brief.clock.speed)
         self.joined = self.retired = False

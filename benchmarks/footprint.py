@@ -3,6 +3,7 @@
 import re
 import sys
 import time
+from collections import Counter
 from itertools import cycle
 
 from benchmarks.measuring import CROSSING, absolute, compare, cost, cpu_s, memory_mb
@@ -71,8 +72,8 @@ def fleet(folder):
         return sum(float(line.split()[-1]) for line in series if line.startswith(f"crossing_{metric}{{"))
 
     absolute(f"{name}, {total('trains_total'):.0f} trains: breaches", total("order_breaches_total"), "", 0)
-    alarms = sum(device.startswith("alarm-") and state == "on" for device, state in lines)
-    absolute(f"{name}: alarms", alarms, "", 0)
+    alarms = Counter(device for device, state in lines if device.startswith("alarm-") and state == "on")
+    absolute(f"{name}: alarms", alarms.total(), ", ".join(alarms), 0)
     absolute(f"{name}: lines that say a worker is lost", lines.count(("worker", "lost")), "", 0)
     absolute(f"{name}: resident memory, all processes", resident_mb, "MB", 600)
     compare(f"{name} / one site: resident memory", resident_mb, one_mb, "MB")

@@ -7,6 +7,7 @@ import signal
 
 import pytest
 
+from crossing import shipped
 from crossing.api import audit, load_site
 from tests.modbus.rig import brisk, rig
 from tests.support import ROOT, Daemon, crossing, eventually
@@ -117,3 +118,16 @@ def test_a_rig_is_let_go_and_taken_up_again_but_not_while_it_does_not_answer(tmp
         eventually(
             lambda: any((e["device"], e["state"]) == ("indicator-up", "white") for e in both.far.events())
         )
+
+
+def test_every_kind_of_crossing_can_be_at_rest_but_not_while_someone_works_it(tmp_path):
+    files = [shutil.copy(file, tmp_path / file.name) for file in shipped.sites().values()]
+    with Daemon(*files, "--workers", 1, speed=0.1) as daemon:
+        daemon.do("@dunmere key on", "@trafford-park key on", "@trafford-park press initiate")
+        for file in files:
+            retitle(file, "Second")
+        assert daemon.ask("reload")["reload"] == dict.fromkeys(shipped.sites(), "reloaded") | dict.fromkeys(
+            ("dunmere", "trafford-park"), "waiting: someone is working the crossing"
+        )
+        daemon.do("@dunmere key off")
+        eventually(lambda: daemon.status("dunmere")["title"] == "Second")

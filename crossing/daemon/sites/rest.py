@@ -16,6 +16,8 @@ _NO_TRAIN = {
     "signal": ("danger",),
     "indicator": ("red", "dark"),
 }
+# A closure that has been asked for, or is about to be, would be forgotten by a restart.
+_UNATTENDED = {"junction": ("idle",), "key": ("off",)}
 
 
 def road_is_open(states: Mapping[str, str]) -> bool:
@@ -26,7 +28,9 @@ def why_not_at_rest(states: Mapping[str, str]) -> str:
     """Nothing, if the road is open and no train is near."""
     if not _all_in(_NO_TRAIN, states) or states.get("alarm-train-lost") == "on":
         return "a train is near"
-    return "" if road_is_open(states) else "the road is closed"
+    if not road_is_open(states):
+        return "the road is closed"
+    return "" if _all_in(_UNATTENDED, states) else "someone is working the crossing"
 
 
 def _all_in(wanted: Mapping[str, tuple[str, ...]], states: Mapping[str, str]) -> bool:

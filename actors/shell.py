@@ -20,16 +20,22 @@ class Shell(Generic[State]):
     ) -> None:
         self.state, self._step, self._why, self._locking = state, step, why, locking
         self._deadlines_s: dict[str, float] = {}
+        # It is told the state after every step.
+        self.watcher: Callable[[State], object] | None = None
 
     def receive(self, message: Message, now_s: float) -> Sequence[Effect]:
         if isinstance(message, Expired) and self._deadlines_s.pop(message.timer, None) is None:
             return ()
         if not isinstance(message, Request):
             self.state, outputs = self._step(self.state, message)
+            if self.watcher:
+                self.watcher(self.state)
             return () if isinstance(outputs, Refusal) else self._timed(outputs, now_s)
         if message.command.verb == "why":
             return answer(message, why=[self._row(*held, now_s) for held in self._why(self.state)])
         self.state, outputs = self._step(self.state, message.command)
+        if self.watcher:
+            self.watcher(self.state)
         if isinstance(outputs, Refusal):
             return refuse(message, self._worded(outputs.reason, now_s), outputs.reason.clause)
         return [*accept(message), *self._timed(outputs, now_s)]

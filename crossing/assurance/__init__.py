@@ -1,1 +1,1 @@
-"""The checks that find the cases nobody thought of: the fault campaign and the model checker."""
+"""The checks that find the cases nobody thought of: failure modes, the fault campaign, the model checker."""

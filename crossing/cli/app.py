@@ -19,6 +19,7 @@ COMMANDS = (
     "report",
     "map",
     "study",
+    "fmea",
     "fuzz",
     "verify",
     "wiring",
@@ -31,6 +32,10 @@ SiteArgument = Annotated[
     typer.Argument(
         metavar="SITE", help="A shipped site's name, or the path of a site file.", show_default=False
     ),
+]
+JobsOption = Annotated[
+    int | None,
+    typer.Option(metavar="N", min=1, max=1024, help="Use so many processes. [default: one for each core]"),
 ]
 
 

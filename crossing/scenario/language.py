@@ -19,7 +19,7 @@ QUESTIONS = ("status", "why", "help", "fault list")
 MOST_TRAINS_AN_HOUR = 3600
 _BUTTONS = ("lower", "raise", "stop", "crossing-clear", "acknowledge", "initiate", "cancel")
 _SECTIONS = tuple(section.value for section in Section)
-_SECTION_FAULTS = ("lost", "stuck-occupied")
+SECTION_FAULTS = ("lost", "stuck-occupied")
 
 
 def parse_command(line: str, here: Devices) -> Command:
@@ -123,7 +123,7 @@ def _fault(verb: str, words: Words, here: Devices) -> Command:
     if action == "clear" and not words.upcoming:
         return Command("fault clear", target)
     fault = words.one_of(f"fault of {target}", EQUIPMENT[kind].FAULTS)
-    options = ["for"] * (action == "add") + ["section"] * (kind == "track" and fault in _SECTION_FAULTS)
+    options = ["for"] * (action == "add") + ["section"] * (kind == "track" and fault in SECTION_FAULTS)
     given = words.options(options) if options else {}
     section = chosen(given["section"], "section", _SECTIONS) if "section" in given else ""
     return Command(

@@ -7,6 +7,7 @@ from actors.effects import Show
 from actors.messages import FAIL_SAFE, INTERLOCKING, Command, Latches, Linked, Message, Reply, Request
 from actors.simulated import SimulatedDriver
 from crossing import assembly
+from crossing.interlocking.step import State
 from crossing.record.event import Event
 from crossing.record.recorder import Recorder
 from crossing.scenario.help import help_for
@@ -43,6 +44,10 @@ class Simulation:
     @property
     def now_s(self) -> float:
         return self._driver.now_s
+
+    def watch(self, watcher: Callable[[State], object]) -> None:
+        """It is told the interlocking's state after every step from now on."""
+        self.interlocking.watcher = watcher
 
     def ask(self, command: Command) -> dict[str, Any]:
         if command.verb == "status":

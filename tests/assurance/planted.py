@@ -11,7 +11,7 @@ import pytest
 from attrs import evolve
 
 from crossing.assurance.fuzz import campaign, recovery
-from crossing.assurance.fuzz.watchdog import Stalled, watchdog
+from crossing.assurance.watchdog import Stalled, watchdog
 from crossing.assurance.verify import verify
 from crossing.audit import audit
 from crossing.interlocking import alarms, commands, core, indications, inputs, locks, road, step

@@ -10,7 +10,7 @@ import pytest
 from crossing import shipped
 from crossing.assurance.fuzz.campaign import Campaign
 from crossing.assurance.fuzz.episode import Episode, possible_faults, possible_phases
-from crossing.assurance.fuzz.trial import Trial
+from crossing.assurance.trial import Trial
 from crossing.scenario.language import VERBS
 from crossing.scenario.player import play
 from crossing.scenario.script import parse_scenario

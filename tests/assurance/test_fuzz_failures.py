@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from crossing.assurance.fuzz import campaign, shrink, watchdog
 from crossing.assurance.fuzz.summary import replay_command, save
-from crossing.assurance.fuzz.trial import Failure, Trial
+from crossing.assurance.trial import Failure, Trial
 from crossing.audit import Auditor
 from crossing.cli.app import build
 from crossing.interlocking import core, road

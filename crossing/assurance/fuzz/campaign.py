@@ -7,9 +7,9 @@ from random import Random
 from attrs import Factory, define
 
 from crossing.assurance.fuzz.episode import Episode
-from crossing.assurance.fuzz.recovery import recover
+from crossing.assurance.recovery import recover
 from crossing.assurance.fuzz.shrink import Case, shrink
-from crossing.assurance.fuzz.trial import Trial
+from crossing.assurance.trial import Trial
 from crossing.interlocking.state import Phase
 from crossing.site import Site
 

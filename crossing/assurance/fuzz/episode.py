@@ -9,7 +9,7 @@ from collections.abc import Callable
 from random import Random
 
 from crossing.assembly import EQUIPMENT
-from crossing.assurance.fuzz.trial import Trial
+from crossing.assurance.trial import Trial
 from crossing.interlocking.state import Phase
 from crossing.scenario.language import QUESTIONS
 from crossing.site import Site

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from attrs import frozen
 
-from crossing.assurance.fuzz.recovery import recover
-from crossing.assurance.fuzz.trial import Failure, Trial, wait_line
+from crossing.assurance.recovery import recover
+from crossing.assurance.trial import Failure, Trial, wait_line
 from crossing.site import Site
 
 MOST_REPLAYS = 2000

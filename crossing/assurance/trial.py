@@ -1,19 +1,20 @@
 """One simulated crossing under watch. Everything done to it is a scenario line, so it can be replayed."""
 
 import traceback
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from attrs import frozen
 
-from actors.effects import Effect
-from actors.messages import Message
-from crossing.assurance.fuzz.watchdog import Stalled, watchdog
+from actors.messages import Command
+from crossing.assurance.watchdog import Stalled, watchdog
 from crossing.audit import Auditor, Danger
 from crossing.errors import cited
-from crossing.interlocking.state import Phase
+from crossing.interlocking.causes import Code
+from crossing.interlocking.state import Core, Phase
+from crossing.interlocking.step import State
 from crossing.record.event import Event
 from crossing.scenario.player import ScenarioFailed, play
 from crossing.scenario.script import Step, parse_scenario
@@ -40,29 +41,33 @@ class _Ended(Exception):
 
 
 class Trial:
-    def __init__(self, site: Site, seed: int) -> None:
+    def __init__(self, site: Site, seed: int = 0, *, stops_at_failure: bool = True) -> None:
         """`seed` is that of `traffic`."""
-        self.site, self.seed = site, seed
+        self.site, self.seed, self._stops_at_failure = site, seed, stops_at_failure
         self.lines: list[str] = []
+        self.record: list[Event] = []
         self.failure: Failure | None = None
         self.auditor = Auditor(site, on_danger=self._endangered)
-        self.counts: Counter[str] = Counter()
-        self.faults: set[tuple[str, str]] = set()
         self.phases: set[Phase] = set()
-        self.changes = 0
         self._simulation = Simulation(site, self._note, seed)
+        self._simulation.watch(self._watch)
         self.states = self._simulation.states
-        # The guard may act and relent within one instant, so every step of the interlocking is looked at.
-        self._step = self._simulation.interlocking.receive
-        self._simulation.interlocking.receive = self._watched_step  # type: ignore[method-assign]
+        self.when_new = dict(self.states)
 
     @property
     def now_s(self) -> float:
         return self._simulation.now_s
 
     @property
+    def core(self) -> Core:
+        return self._simulation.interlocking.state.core
+
+    @property
     def phase(self) -> Phase:
-        return self._simulation.interlocking.state.core.road.phase
+        return self.core.road.phase
+
+    def why(self) -> list[dict[str, Any]]:
+        return list(self._simulation.ask(Command("why")).get("why", ()))
 
     def run(self, plot: Callable[["Trial"], object]) -> "Trial":
         """Let `plot` work the crossing, until it is done or something fails."""
@@ -86,8 +91,15 @@ class Trial:
         for line in lines:
             self.lines.append(line)
             play(_parsed(self.site, line), self._simulation)
-            if self.failure:
-                raise _Ended
+            self._end_if_failed()
+
+    def attempt(self, command: str) -> bool:
+        """Give a command that may be refused, and say whether it was accepted."""
+        self.lines.append(f"try {command}")
+        (step,) = _parsed(self.site, command)
+        accepted = step.command is not None and bool(self._simulation.ask(step.command)["ok"])
+        self._end_if_failed()
+        return accepted
 
     def wait(self, seconds: float, done: Callable[[], bool] | None = None) -> bool:
         """Let time pass, stopping early if `done` is or becomes true. Says whether it did."""
@@ -95,37 +107,28 @@ class Trial:
         self.lines.append(wait_line(seconds))
         stopped = self._simulation.wait(round(seconds, 6), done)
         self.lines[-1] = wait_line(self.now_s - began_s)
-        if self.failure:
-            raise _Ended
+        self._end_if_failed()
         return stopped
 
+    def _end_if_failed(self) -> None:
+        if self.failure and self._stops_at_failure:
+            raise _Ended
+
     def _note(self, event: Event) -> None:
-        device, state = event["device"], event["state"]
-        self.changes += 1
-        if device == "command" and "by" not in event:
-            self.counts["commands"] += 1
-            self.counts["refusals"] += state == "refused"
-        elif device == "fault" and state == "added":
-            self.counts["faults"] += 1
-            self.faults.add((devices(self.site).kinds[event["target"]], event["kind"]))
-        elif state == "on-road":
-            self.counts["trains"] += 1
+        self.record.append(event)
         for breach in self.auditor.feed(event):
             self._fail("breach", breach.rule, f"at {breach.t:g} s, {cited(breach.text, breach.clause)}")
 
     def _endangered(self, danger: Danger) -> None:
-        self.counts["dangers"] += 1
         if not danger.cause:
             self._fail("danger", danger.kind, f"at {danger.t:g} s, with no cause, {danger.text}")
 
-    def _watched_step(self, message: Message, now_s: float) -> Sequence[Effect]:
-        effects = self._step(message, now_s)
-        state = self._simulation.interlocking.state
+    def _watch(self, state: State) -> None:
+        """The guard may act and relent within one instant, so every step of the interlocking is looked at."""
         self.phases.add(state.core.road.phase)
         for alarm in state.watch.standing:
-            if alarm.cause.code == "guard-acted":
-                self._fail("guard", "guard", f"at {now_s:g} s, the guard withheld an output")
-        return effects
+            if alarm.cause.code is Code.GUARD_ACTED:
+                self._fail("guard", "guard", f"at {self.now_s:g} s, the guard withheld an output")
 
     def _fail(self, kind: str, name: str, text: str) -> None:
         self.failure = self.failure or Failure(kind, name, text)
@@ -134,6 +137,20 @@ class Trial:
 def wait_line(seconds: float) -> str:
     """To the microsecond, as the simulator's clock is."""
     return f"wait {seconds:.6f}".rstrip("0").removesuffix(".")
+
+
+def with_waits_joined(lines: Iterable[str]) -> list[str]:
+    joined: list[str] = []
+    for line in lines:
+        if wait_s(line) and joined and wait_s(joined[-1]):
+            joined[-1] = wait_line(wait_s(joined[-1]) + wait_s(line))
+        elif line != "wait 0":
+            joined.append(line)
+    return joined
+
+
+def wait_s(line: str) -> float:
+    return float(line.removeprefix("wait ")) if line.startswith("wait ") else 0.0
 
 
 @lru_cache(maxsize=4096)

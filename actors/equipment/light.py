@@ -52,19 +52,18 @@ class TrafficSignal(RoadLight):
 
 
 class MiniatureLight(Proved):
-    """A red and a green for people at a footpath or private crossing. It is green only while told to be."""
+    """A red and a green for people at a footpath or private crossing. The red is lit unless the green is."""
 
     FAULTS = {
         "red-failed": "its red does not light",
-        "green-failed": "its green does not light",
+        "green-failed": "its green does not light, so its red shows",
     } | SILENT
     AT_REST = WHEN_SILENT = "red"
     NOTICED_WHEN: ClassVar = {colour: frozenset({f"{colour}-failed"}) for colour in ("red", "green")}
 
     def appearance(self) -> Show:
-        return Show(
-            self.name, self.demand if self.powered and f"{self.demand}-failed" not in self.faults else "dark"
-        )
+        colour = "red" if "green-failed" in self.faults else self.demand
+        return Show(self.name, colour if self.powered and f"{colour}-failed" not in self.faults else "dark")
 
     def report(self) -> StateReport:
         return StateReport(self.name, self.appearance().state, bool(self.noticed))

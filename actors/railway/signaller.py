@@ -133,3 +133,6 @@ class Signaller:
                 yield duties.lower
         elif duties.proves_clear:
             yield CLEAR
+        elif train_stopped and not duties.sets_routes:
+            # The road may have closed by itself, as after a restart, with the white light still to ask for.
+            yield duties.lower

@@ -17,7 +17,7 @@ from crossing.interlocking.road import Moment
 from crossing.interlocking.rows import working
 from crossing.interlocking.rows.postings import doing, doing_at
 from crossing.interlocking.rows.working import Happened
-from crossing.interlocking.state import CLOSING, Core, Halt, Hold, Lock, Mode, Phase, Prompt
+from crossing.interlocking.state import CLOSING, Core, Halt, Hold, Lock, Lowered, Mode, Phase, Prompt
 from crossing.interlocking.timers import Timer, Timing
 from crossing.site.model import Site
 from crossing.site.vocabulary import Action, Event
@@ -48,7 +48,7 @@ def on_facts(site: Site, core: Core, before: Facts, facts: Facts) -> Core:
         core = evolve(core, resetting=False)
     if not facts.reds_failed <= before.reds_failed:
         happened.append((Event.NEW_DOUBLE_RED, None))
-    if not _lifted_by_hand(core, before, facts):
+    if not _lifted_by_hand(site, core, before, facts):
         return _settle(site, core, facts, happened=happened)
     # Whoever lifts the barriers to end a hold means the road to open.
     freed = held_down(site, core, facts) and not held_down(
@@ -102,15 +102,19 @@ def timers(site: Site, core: Core, facts: Facts) -> Iterator[Timer]:
     yield from working.timers(site, core)
 
 
-def _lifted_by_hand(core: Core, before: Facts, facts: Facts) -> bool:
+def _lifted_by_hand(site: Site, core: Core, before: Facts, facts: Facts) -> bool:
     newly = facts.raised and facts.powered and not (before.raised and before.powered)
-    return newly and not core.road.lifting and core.road.phase is not Phase.OPEN
+    if not newly or core.road.lifting:
+        return False
+    # Stopped barriers that were lifted while the power was off may have opened the road already.
+    return core.road.phase is not Phase.OPEN or Action.STOP_BARRIERS in doing(site, core)
 
 
 def _settle(
     site: Site, core: Core, facts: Facts, prompt: Prompt = Prompt.NONE, happened: Happened = ()
 ) -> Core:
     by_reset = (Event.RESET, None) in happened
+    lights_alone = prompt is not Prompt.LOWER and Action.LIGHTS_ONLY in doing(site, core)
     for rounds in range(2 * MOST_ROUNDS):
         if rounds == MOST_ROUNDS:
             core = evolve(core, hold=Hold.ROWS)
@@ -118,6 +122,9 @@ def _settle(
         if worked is not core and rounds < MOST_ROUNDS:
             core = _after_no_lowering(site, core, worked, by_reset)
             continue
+        if lights_alone and _lights_unwanted(site, core):
+            core, prompt = core.with_road(evolve(core.road, halt=Halt.NONE)), Prompt.RAISE
+        lights_alone = False
         # Aspects go first, so that a signal which can clear for a second train holds the barriers for it.
         core = _work_aspects(site, core, facts)
         sequence, prompt = road.move_on(Moment(site, core, facts, prompt)), Prompt.NONE
@@ -128,6 +135,12 @@ def _settle(
         else:
             break
     return core
+
+
+def _lights_unwanted(site: Site, core: Core) -> bool:
+    """Lights that showed alone go out with their train, in any mode: nobody has asked for the barriers."""
+    wanted = Action.LIGHTS_ONLY in doing(site, core) or any(way.trains.coming for way in core.approaches)
+    return not wanted and core.road.lowered is Lowered.BY_NOBODY
 
 
 def _after_no_lowering(site: Site, before: Core, core: Core, by_reset: bool) -> Core:

@@ -12,12 +12,19 @@ from attrs import frozen
 
 HERE = Path(__file__).parent
 TOPICS = {row["topic"]: row for row in csv.DictReader((HERE / "topics.csv").read_text().splitlines())}
-CCTV = ["trooperslane", "chapel-road", "yapton", "cullybackey-north"]
+CCTV = ["trooperslane", "chapel-road", "yapton", "cullybackey-north", "bushmills-road", "cullybackey-station"]
+AUTOMATIC = ["lodge-farm", "lissue", "balnamore", "wallingford"]
+BARRIERS = ["chapel-lane", *CCTV, *AUTOMATIC, "dunmere"]
+NO_BARRIERS = ["trafford-park", "cresswellford", "miniature-lights", "open-crossing"]
 GROUPS = {
     "cctv": CCTV,
     "signalled": ["chapel-lane", *CCTV],
-    "automatic": ["lodge-farm", "lissue"],
-    "all": ["chapel-lane", *CCTV, "lodge-farm", "lissue"],
+    "automatic": AUTOMATIC,
+    "keyed": ["dunmere", "trafford-park"],
+    "quiet-hours": ["balnamore", "wallingford", "dunmere"],
+    "single-line": ["cullybackey-station", "balnamore", "wallingford", "dunmere", *NO_BARRIERS],
+    "barriers": BARRIERS,
+    "all": [*BARRIERS, *NO_BARRIERS],
 }
 SITES = GROUPS["all"]
 
@@ -66,6 +73,8 @@ def _headers(name, lines):
 
 
 def _expanded(words):
-    """`signalled -yapton` is a group less one site."""
+    """`signalled -yapton` is a group less one site, and `signalled -single-line` one less another."""
     named = [site for word in words if word[0] != "-" for site in GROUPS.get(word, [word])]
-    return [site for site in named if f"-{site}" not in words]
+    left_out = {site for word in words if word[0] == "-" for site in GROUPS.get(word[1:], [word[1:]])}
+    assert {*named, *left_out} <= set(SITES), f"no such site or group in {words}"
+    return [site for site in named if site not in left_out]

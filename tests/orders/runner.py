@@ -10,6 +10,8 @@ given NAME                      one of the openings below
 unlink, restart                 the interlocking dies; a new one starts from what was stored
 recovered                       the road is open, no alarm stands, and the next closure is like the first
 
+`{open}` and `{closed}` stand for the site's own target and state, such as `barriers raised` or `gates open`,
+and `{road}` for the subject under which `why` speaks of its road.
 A header `# with: TABLE.KEY = VALUE` changes the site file for that case; with no value it removes the key.
 """
 
@@ -34,12 +36,26 @@ OPENINGS = {
     "closed": "press lower; until barriers lowered within=24",
     "proceed": "given closed; try press crossing-clear; route set up; until signal-up proceed within=2",
     "signalled-train": "given proceed; train up",
-    "closed-locally": "mode local; local lower; until barriers lowered within=24",
+    "closed-locally": "mode local; local lower; until {closed} within=24",
     "worked-train": "signaller on; train up; until train-up on-road; signaller off",
+    "initiated": "key on; press initiate; until lights red within=8",
     "no-power": "fault add power battery-failed; fault add power mains-failed; expect power dead",
 }
 MOMENT_S = 0.05
-WATCHED = ("barrier", "light", "pedestrian", "sounder", "signal", "indicator", "boom-lamps", "warble")
+WATCHED = (
+    *("barrier", "gate", "light", "miniature", "pedestrian", "sounder"),
+    *("signal", "indicator", "yellow", "boom-lamps", "warble"),
+)
+
+
+def road_words(here):
+    if here.of("barrier"):
+        return {"road": "barriers", "open": "barriers raised", "closed": "barriers lowered"}
+    if here.of("gate"):
+        return {"road": "gates", "open": "gates open", "closed": "gates closed"}
+    lamps = "miniatures" if here.of("miniature") else "lights"
+    at_rest = "dark" if here.wig_wags else "green"
+    return {"road": "road", "open": f"{lamps} {at_rest}", "closed": f"{lamps} red"}
 
 
 @cache
@@ -76,7 +92,7 @@ class Run(Simulation):
         super()._outside(to, message)
 
     def run(self, lines):
-        for line in lines.split(";"):
+        for line in lines.format_map(road_words(self.here)).split(";"):
             verb, *words = line.split()
             if (extra := getattr(self, f"do_{verb}", None)) and line.strip() != "why":
                 extra(*words)
@@ -140,16 +156,20 @@ class Run(Simulation):
         self.record.append(line | {"role": "interlocking"})
 
     def do_recovered(self):
-        self.run("until barriers raised within=12; expect lights dark; expect sounders silent")
-        self.run("until train-up none; until train-down none; hold lights dark 15")
+        self.run(f"until {{open}} within={20 if self.here.of('gate') else 12}")
+        unlit = ("expect lights dark; expect sounders silent", "hold lights dark 15")
+        at_once, later = unlit if self.here.wig_wags else ("expect {open}", "hold {open} 15")
+        self.run(f"{at_once}; until train-up none; until train-down none; {later}")
         assert [alarm for alarm in self.here.of("alarm") if self.states[alarm] == "on"] == []
         closure, first = self.closure(), _first_closure(self.site)
         assert [change[:2] for change in closure] == [change[:2] for change in first]
         assert [change[2] for change in closure] == approx([change[2] for change in first], abs=0.005)
 
     def closure(self):
+        if self.here.of("key"):
+            self.run("key off")
         start, start_s = len(self.record), self.now_s
-        self.run("signaller on; train up; until train-up none; until barriers raised; wait 1; signaller off")
+        self.run("signaller on; train up; until train-up none; until {open}; wait 2; signaller off")
         watched = self.here.of(*WATCHED)
         changes = (event for event in self.record[start:] if event["device"] in watched)
         return sorted((event["device"], event["state"], event["t"] - start_s) for event in changes)

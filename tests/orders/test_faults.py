@@ -8,13 +8,36 @@ from crossing.site.devices import devices
 from tests.orders.cases import SITES, paragraphs
 from tests.orders.runner import Run, site_with
 
-STAGES = ("expect lights dark", "train up; until barrier-yn lowering", "train up; until train-up on-road")
+STAGES = ("expect {open}", "train up; {closing}", "train up; until train-up on-road")
+# Nothing can tell these failures from the device at rest.
+UNPROVED = ("key", "time-switch", "treadle")
+# These have every device tried. Elsewhere the first of each kind stands for the rest.
+IN_FULL = (
+    "chapel-lane",
+    "trooperslane",
+    "chapel-road",
+    "yapton",
+    "cullybackey-north",
+    "lodge-farm",
+    "lissue",
+)
+
+
+def tried(site):
+    kinds = devices(site_with(site)).kinds
+    firsts = {kind: device for device, kind in reversed(kinds.items())}
+    return [
+        device
+        for device, kind in kinds.items()
+        if kind in EQUIPMENT and (site in IN_FULL or device == firsts[kind])
+    ]
+
+
 FAULTS = [
     (site, device, fault)
     for site in SITES
-    for device, kind in devices(site_with(site)).kinds.items()
-    if kind in EQUIPMENT
-    for fault in EQUIPMENT[kind].FAULTS
+    for device in tried(site)
+    for fault in EQUIPMENT[devices(site_with(site)).kinds[device]].FAULTS
 ]
 
 
@@ -27,19 +50,20 @@ def on_each_site(topic):
 @pytest.mark.parametrize(("site", "device", "fault"), FAULTS)
 def test_a_fault_ends_on_time_and_the_next_closure_is_like_the_first(site, device, fault):
     run = Run(site_with(site))
+    closing = "until barrier-yn lowering" if run.here.of("barrier") else "wait 10"
     for stage in STAGES:
-        run.run(f"signaller on; {stage}; fault add {device} {fault} for=7")
+        run.run(f"signaller on; {stage.replace('{closing}', closing)}; fault add {device} {fault} for=7")
         added_s = run.now_s
         run.run("wait 2.5")
-        unlit_lamp = device.startswith("pedestrian") and stage == STAGES[0]
-        if fault == "silent" or (fault == "failed" and not unlit_lamp):
+        unlit_lamp = device.startswith(("pedestrian", "yellow")) and stage == STAGES[0]
+        if fault == "silent" or (fault == "failed" and not unlit_lamp and not device.startswith(UNPROVED)):
             run.run(f"alarm equipment - {device}")
         run.run("wait 5")
         last = [event for event in run.record if event["device"] == "fault"][-1]
         assert (last["state"], last["target"], last["kind"]) == ("cleared", device, fault)
         assert last["t"] == pytest.approx(added_s + 7, abs=0.002)
         run.run("until train-up none; signaller off; try route cancel up; try route cancel down")
-        run.run("try reset; wait 125; mode local; local raise; until barriers raised; mode auto")
+        run.run("try reset; wait 125; mode local; local raise; until {open}; mode auto")
     run.run("recovered")
     run.check_audit()
 
@@ -47,7 +71,7 @@ def test_a_fault_ends_on_time_and_the_next_closure_is_like_the_first(site, devic
 @on_each_site("raised-angle")
 def test_a_raised_boom_stands_at_85_degrees(site):
     run = Run(site_with(site))
-    run.run("mark; given worked-train; until barriers raised")
+    run.run("signaller on; train up; until train-up clear; until barriers raised")
     angles = {e["angle"] for e in run.record if e["device"].startswith("barrier") and e["state"] == "raised"}
     assert angles == {85}
 

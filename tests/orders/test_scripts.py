@@ -7,11 +7,22 @@ from tests.orders.runner import play_case
 
 ROOT = HERE.parent.parent
 SCENARIOS = [case for path in sorted(ROOT.glob("tests/scenarios/**/*.scn")) for case in read_cases(path)]
-EXAMPLES = [case for path in sorted(ROOT.glob("configs/scenarios/*.scn")) for case in read_cases(path, "all")]
+# The other examples suit any site with barriers. A whole day is slow to play everywhere.
+SUITED = {
+    "busy-day": "barriers -single-line -bushmills-road",
+    "lost-train": "barriers -single-line",
+    "mains-failure": "barriers -balnamore",
+    "two-trains": "barriers -single-line",
+}
+EXAMPLES = [
+    case
+    for path in sorted(ROOT.glob("configs/scenarios/*.scn"))
+    for case in read_cases(path, SUITED.get(path.stem, "barriers"))
+]
 
 
 def marked(case):
-    marks = [pytest.mark.order(case.site, *case.paragraphs)] if case.paragraphs else []
+    marks = [pytest.mark.order(case.site, *case.paragraphs)] if case.topics else []
     return pytest.param(case, marks=marks, id=f"{case.site}: {case.title}")
 
 

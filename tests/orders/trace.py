@@ -9,6 +9,7 @@ from tests.orders import test_faults
 from tests.orders.cases import HERE, SITES, TOPICS, paragraphs, scripted
 
 PAGES = HERE.parent.parent / "docs" / "orders"
+NOTICE = "<!-- Written by `python -m tests.orders.trace`. Edit topics.csv or sites.toml in tests/orders. -->"
 NOTES = tomllib.loads((HERE / "sites.toml").read_text())
 
 
@@ -17,7 +18,10 @@ def whole(paragraph):
 
 
 def numbered(site):
-    return [f"{prefix}{n}" for prefix, last in NOTES[site]["last"].items() for n in range(1, last + 1)]
+    notes = NOTES[site]
+    if "paragraphs" in notes:
+        return _spelt_out(notes["paragraphs"])
+    return [f"{prefix}{n}" for prefix, last in notes.get("last", {}).items() for n in range(1, last + 1)]
 
 
 def enforced(site):
@@ -30,7 +34,7 @@ def enforced(site):
 
 
 def outside(site):
-    return {group: _spelt_out(spans) for group, spans in NOTES[site]["outside"].items()}
+    return {group: _spelt_out(spans) for group, spans in NOTES[site].get("outside", {}).items()}
 
 
 def _spelt_out(spans):
@@ -54,33 +58,59 @@ def shown_by(site):
 
 
 def page(name):
-    site, shown = load_site(name), shown_by(name)
-    two_runs = len(NOTES[name]["last"]) > 1
-    lines = [
-        "<!-- Written by `python -m tests.orders.trace`. Edit topics.csv or sites.toml in tests/orders. -->",
-        f"# {site.title}: the Order, paragraph by paragraph",
-        "",
-        f"This page traces the schedules of {site.order} to the site `{name}`."
-        + " Paragraphs are those of Schedule 2, unless marked Sch1." * two_runs,
-        "The summaries are ours, so read the Order for its wording. Where a paragraph also covers siting,",
-        "dimensions or a person's duty, only the working of the equipment is enforced.",
-        "",
-        f"Run these tests with `pytest tests/orders -m order -k {name}`.",
-        "",
-        "## Enforced",
-        "",
-        "| Paragraph | Rule | Tests |",
-        "| --- | --- | --- |",
-    ]
+    return "\n".join(
+        [
+            NOTICE,
+            *(_by_paragraph(name) if numbered(name) else _by_rule(name)),
+            "",
+            "## Readings and departures",
+            "",
+            *(f"- {reading}" for reading in NOTES[name]["readings"]),
+            "",
+            f"`crossing check {name}` marks every value that the Order does not give as assumed."
+            if numbered(name)
+            else f"`crossing check {name}` lists the values.",
+            "",
+        ]
+    )
+
+
+def _by_paragraph(name):
+    site, shown, notes = load_site(name), shown_by(name), NOTES[name]
+    two_runs = len(notes.get("last", ())) > 1
+    yield f"# {site.title}: the Order, paragraph by paragraph\n"
+    yield (
+        f"This page traces {notes.get('part', 'the schedules')} of {site.order} to the site `{name}`."
+        + " Paragraphs are those of Schedule 2, unless marked Sch1." * two_runs
+    )
+    yield "The summaries are ours, so read the Order for its wording. Where a paragraph also covers siting,"
+    yield "dimensions or a person's duty, only the working of the equipment is enforced.\n"
+    yield from _table_head(name, "Paragraph", "Rule", "Tests")
     for paragraph, rules in enforced(name).items():
-        links = (f"[{title}](../../tests/orders/{file})" for title, file in shown[paragraph])
-        lines.append(f"| {paragraph} | {'. '.join(rules)}. | {'<br>'.join(links)} |")
-    lines += ["", "## Outside software", "", "| Subject | Paragraphs |", "| --- | --- |"]
-    lines += [f"| {group} | {', '.join(listed)} |" for group, listed in outside(name).items()]
-    lines += ["", "## Readings and departures", ""]
-    lines += [f"- {reading}" for reading in NOTES[name]["readings"]]
-    lines += ["", f"`crossing check {name}` marks every value that the Order does not give as assumed.", ""]
-    return "\n".join(lines)
+        yield f"| {paragraph} | {'. '.join(rules)}. | {_links(shown[paragraph])} |"
+    yield "\n## Outside software\n\n| Subject | Paragraphs |\n| --- | --- |"
+    yield from (f"| {group} | {', '.join(listed)} |" for group, listed in outside(name).items())
+
+
+def _by_rule(name):
+    """For a site that follows no Order."""
+    cases = [case for case in scripted() if case.site == name]
+    yield f"# {load_site(name).title}: rule by rule\n"
+    yield f"The site `{name}` follows no Order, so this page traces the rules that we assume for it.\n"
+    yield from _table_head(name, "Rule", "Tests")
+    for topic, row in TOPICS.items():
+        if tests := [(case.title, f"scripts/{case.path.name}") for case in cases if topic in case.topics]:
+            yield f"| {row['rule']}. | {_links(tests)} |"
+
+
+def _table_head(name, *columns):
+    yield f"Run these tests with `pytest tests/orders -m order -k {name}`.\n\n## Enforced\n"
+    yield f"| {' | '.join(columns)} |"
+    yield "| --- " * len(columns) + "|"
+
+
+def _links(tests):
+    return "<br>".join(f"[{title}](../../tests/orders/{file})" for title, file in tests)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ INTERLOCKING, DESK, FAIL_SAFE, SIGNALLER, TRAFFIC = (
 )
 # Two addresses that no actor has: whoever runs the driver answers for them.
 OPERATOR, STORE = "operator", "store"
-CLOCK = "clock"
+CLOCK, TIMETABLE = "clock", "timetable"
 
 
 @frozen
@@ -199,6 +199,37 @@ class TrafficStopped(Message):
     """Trains that `traffic` sent, and that still wait their turn, are not to run."""
 
 
+@frozen
+class LocalTime(Message):
+    """The time of day at which the crossing's clock read 0: the machine's, or one `chosen` by `clock`."""
+
+    at_zero_s: float
+    chosen: bool = False
+
+
+@frozen
+class Booking:
+    """A train, its time of day, and the command that would book it."""
+
+    time_s: float
+    service: Service
+    written: str = field(default="", eq=False)
+
+
+@frozen
+class Booked(Message):
+    """Trains that an earlier timetable actor had yet to send."""
+
+    bookings: tuple[Booking, ...]
+
+
+@frozen
+class Dispatched(Message):
+    """To the store: this train's time has come."""
+
+    booking: Booking
+
+
 # For those who watch.
 
 
@@ -246,6 +277,7 @@ class Command(Message):
     number: float | None = None
     service: Service | None = None
     section: str = ""
+    bookings: tuple[Booking, ...] = ()
     written: str = field(default="", eq=False)
 
     @property

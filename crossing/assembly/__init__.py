@@ -2,13 +2,14 @@
 
 from functools import partial
 
-from actors.messages import CLOCK, DESK, INTERLOCKING, SIGNALLER, TRAFFIC, Command, Latches
+from actors.messages import CLOCK, DESK, INTERLOCKING, SIGNALLER, TIMETABLE, TRAFFIC, Command, Latches
 from actors.shell import Shell
 from crossing.assembly.field import (
     EQUIPMENT,
     RELAYS,
     FieldStart,
     fail_safe,
+    safe_at_once,
     seen_by_fail_safe,
     simulated_field,
 )
@@ -27,6 +28,7 @@ __all__ = [
     "hand_worked",
     "interlocking",
     "owner",
+    "safe_at_once",
     "seen_by_fail_safe",
     "simulated_field",
     "stretches",
@@ -39,6 +41,7 @@ _OWNERS = {
     "traffic": TRAFFIC,
     "signaller": SIGNALLER,
     "clock": CLOCK,
+    "timetable": TIMETABLE,
 }
 
 

@@ -22,8 +22,9 @@ from actors.equipment.switch import Keyswitch, Photocell, TimeSwitch
 from actors.equipment.track import Track
 from actors.equipment.treadle import Treadle
 from actors.fail_safe import FailSafe
-from actors.messages import CLOCK, DESK, FAIL_SAFE, SIGNALLER, TRAFFIC
+from actors.messages import CLOCK, DESK, FAIL_SAFE, SIGNALLER, TIMETABLE, TRAFFIC, LocalTime
 from actors.railway.signaller import Signaller
+from actors.railway.timetable import Timetable
 from actors.railway.traffic import Traffic
 from crossing.assembly.railway import duties, hand_worked, line, line_actors
 from crossing.site.devices import GROUPS, STATES, devices
@@ -72,22 +73,25 @@ class FieldStart:
     charge: float = 1.0
     trains_per_hour: float = 0.0
     signaller: bool = False
-    # The local time of day when the crossing's clock reads 0.
-    time_of_day_s: float = NOON_S
+    time: LocalTime = LocalTime(NOON_S)
     # The approach and section of each shunt.
     shunts: tuple[tuple[str, str], ...] = ()
 
 
-def fail_safe(site: Site) -> FailSafe:
-    of = devices(site).of
+def safe_at_once(site: Site) -> dict[str, str]:
+    """What these devices are told as soon as the interlocking is lost."""
     at_once = {
         "signal": "danger",
         "indicator": "dark" if site.equipment.protection == "white-lights" else "red",
         "miniature": "red",
         "gate": "hold",
     }
-    safe = {name: state for kind, state in at_once.items() for name in of(kind)}
-    return FailSafe(safe, of("barrier", "gate"), of("light", "pedestrian"))
+    return {name: state for kind, state in at_once.items() for name in devices(site).of(kind)}
+
+
+def fail_safe(site: Site) -> FailSafe:
+    of = devices(site).of
+    return FailSafe(safe_at_once(site), of("barrier", "gate"), of("light", "pedestrian"))
 
 
 def seen_by_fail_safe(site: Site) -> tuple[str, ...]:
@@ -106,14 +110,14 @@ def simulated_field(site: Site, start: FieldStart) -> dict[str, Behaviour]:
         | {actor: tuple(f"track-{way}" for way in lines if lines[way] == actor) for actor in lines.values()},
         sections=here.sections,
     )
-    platforms = [name for name, approach in site.approaches.items() if approach.platform_m is not None]
     return {
         DESK: Desk(reach, start.scene),
-        CLOCK: Clock(start.time_of_day_s, site.settings.quiet_hours),
+        CLOCK: Clock(start.time, site.settings.quiet_hours),
         **{name: _device(site, name, start) for name in here.of(*EQUIPMENT, *RELAYS, "daylight")},
         **{lines[ways[0]]: line(site, ways, start.shunts) for ways in site.lines.values()},
         FAIL_SAFE: fail_safe(site),
-        TRAFFIC: Traffic(lines, f"{site.name} {start.seed}", start.trains_per_hour, platforms),
+        TRAFFIC: Traffic(lines, f"{site.name} {start.seed}", start.trains_per_hour, here.platforms),
+        TIMETABLE: Timetable(lines, here.platforms, start.time),
         SIGNALLER: Signaller(duties(site), start.signaller),
     }
 

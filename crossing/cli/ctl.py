@@ -28,6 +28,7 @@ def command(
       crossing ctl fault add power mains-failed for=10m
       crossing ctl watch             follow it: a timeline, or the record if piped
       crossing ctl play one-train    play a scenario on it
+      crossing ctl timetable FILE    run a day's trains from a CSV file
       crossing ctl panel             a link to the panel that can work it
       crossing ctl reload            take up changed site files
     """

@@ -1,4 +1,4 @@
-"""`ctl watch` and `ctl play`: the two commands that follow a running daemon's record."""
+"""`ctl watch`, `play` and `timetable`: the commands that are more than one line to a running daemon."""
 
 import json
 import sys
@@ -11,11 +11,13 @@ from crossing.cli.client import Client, Json, Unreachable
 from crossing.cli.replies import describe, report
 from crossing.errors import InputError
 from crossing.record.timeline import Timeline
+from crossing.scenario.help import devices_from
 from crossing.scenario.language import QUESTIONS
 from crossing.scenario.looks import Looks
 from crossing.scenario.player import ScenarioFailed, play
 from crossing.scenario.script import load_scenario
-from crossing.site.devices import from_names
+from crossing.scenario.timetable import load_timetable
+from crossing.site.devices import Devices
 from crossing.terminal import painter, plain
 
 # In real time: how long the lines of one instant take to arrive, and how late a change may be seen.
@@ -73,19 +75,19 @@ def watch(client: Client, first: Json, as_json: bool) -> int:
 class LiveStage:
     """A running daemon as a scenario's stage. Its time is the crossing's, so a fast daemon plays fast."""
 
-    def __init__(self, commands: Client, record: Client, status: Json, as_json: bool) -> None:
+    def __init__(self, commands: Client, record: Client, here: Devices, status: Json, as_json: bool) -> None:
         self._commands, self._record, self._as_json = commands, record, as_json
         self._speed: float = status["speed"]
         self.grace_s = GRACE_S * self._speed
         states = next(iter(status["sites"].values()))["devices"]
-        self.looks = Looks(from_names(states), states)
+        self.looks = Looks(here, states)
         self.printer = Printer(as_json, self._speed)
         self._note(record.ask("watch"))
         self._catch_up()
         self.looks.forget()
 
     def ask(self, command: Command) -> Json:
-        reply = self._commands.ask(command.text)
+        reply = _give(self._commands, command, self._catch_up)
         self._catch_up()
         if command.verb in QUESTIONS and reply["ok"] and not self._as_json:
             self.printer.flush()
@@ -119,10 +121,9 @@ def play_live(scenario: str, socket: str | None, site: str, as_json: bool) -> in
     commands = Client(socket, site)
     if not (status := commands.ask("status"))["ok"]:
         return report(status, as_json)
-    if len(status["sites"]) > 1:
-        raise InputError("this daemon runs several sites; name one with --site")
-    steps = load_scenario(scenario, from_names(next(iter(status["sites"].values()))["devices"]))
-    stage = LiveStage(commands, Client(socket, site), status, as_json)
+    here = _devices(commands, status)
+    steps = load_scenario(scenario, here)
+    stage = LiveStage(commands, Client(socket, site), here, status, as_json)
     try:
         try:
             play(steps, stage)
@@ -132,3 +133,35 @@ def play_live(scenario: str, socket: str | None, site: str, as_json: bool) -> in
         print(failure, file=sys.stderr)
         return FAILED
     return FINE
+
+
+def book_live(timetable: str, socket: str | None, site: str, as_json: bool) -> int:
+    """The file is read and checked here, with the user's own rights, and the daemon is sent only trains."""
+    commands = Client(socket, site)
+    if not (status := commands.ask("status"))["ok"]:
+        return report(status, as_json)
+    command = load_timetable(timetable, _devices(commands, status))
+    reply, trains = _give(commands, command), len(command.bookings)
+    if reply["ok"] and not as_json:
+        print(f"{trains:,} train{'s' * (trains != 1)} booked")
+        return FINE
+    return report(reply | {"booked": trains} if reply["ok"] else reply, as_json)
+
+
+def _devices(commands: Client, status: Json) -> Devices:
+    if len(status["sites"]) > 1:
+        raise InputError("this daemon runs several sites; name one with --site")
+    return devices_from(next(iter(status["sites"].values()))["devices"], commands.ask("help"))
+
+
+def _give(commands: Client, command: Command, meanwhile: Callable[[], None] = lambda: None) -> Json:
+    """A timetable goes as a line for each train."""
+    if command.target or not command.text.startswith("timetable"):
+        return commands.ask(command.text)
+    for sent, booking in enumerate(command.bookings):
+        if not (reply := commands.ask(booking.written))["ok"]:
+            return reply | {
+                "reason": f"after {sent:,} of its trains were booked: " * bool(sent) + reply["reason"]
+            }
+        meanwhile()
+    return {"ok": True}

@@ -21,6 +21,10 @@ def act(words: list[str], socket: str | None, site: str, as_json: bool) -> int:
                     "play takes one scenario: a file, - for standard input, or an example's name"
                 )
             return play_live(words[1], socket, site, as_json)
+        if line.lower().split()[0] == "timetable" and line.lower() != "timetable off":
+            from crossing.cli.following import book_live
+
+            return book_live(" ".join(words).strip()[len("timetable") :].strip(), socket, site, as_json)
         client = Client(socket, site)
         reply = client.ask(line)
         if reply.get("ok") and "device" in reply:

@@ -90,7 +90,7 @@ def command(
     signals, loaded = _signals(junction_beyond, junction_green), _load(sites)
     rows = read_timetable(timetable)
     trains, *_ = [trains_of(rows, devices(site), f" at {site.name}") for site in loaded]
-    period = covering([time_s for time_s, _ in trains]) if hours is None else read_period(hours)
+    period = covering([train.time_s for train in trains]) if hours is None else read_period(hours)
     demand = None if vehicles is None else read_demand(vehicles, period)
     traffic = evolve(demand, steady=steady, careless_share=careless / 100) if demand else tuple(routes or ())
     if output:

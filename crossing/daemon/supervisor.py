@@ -91,7 +91,7 @@ class Supervisor:
         self._sites = [LiveSite(site, clock, self._directory) for site in sites]
         # Before any client can be heard, so that the demo never undoes a command.
         for live, command in product(self._sites, DEMO if options.demo else ()):
-            live.obeyed(command)
+            live.staging.obeyed(command)
         pairs = min(options.workers, len(sites))
         self._pairs = [Pair(self._sites[first::pairs], clock, options.io) for first in range(pairs)]
         self._control = Control(self._pairs, clock, self._directory, logs, read)

@@ -2,9 +2,11 @@
 
 from attrs import frozen
 
+from actors.clock import Clock
 from actors.effects import Behaviour, CancelTimer, Effect, Send, Show, StartTimer
 from actors.equipment.track import track_appearance
 from actors.messages import (
+    CLOCK,
     FAIL_SAFE,
     INTERLOCKING,
     BarrierReport,
@@ -12,6 +14,7 @@ from actors.messages import (
     Demand,
     Expired,
     LightReport,
+    LocalTime,
     Message,
     Poll,
     Report,
@@ -50,9 +53,9 @@ class Unheard(Message):
     """A module that has some of a device's points is lost, though others are not."""
 
 
-def remote_field(site: Site) -> dict[str, Behaviour]:
+def remote_field(site: Site, time: LocalTime) -> dict[str, Behaviour]:
     """Every actor but the interlocking."""
-    actors: dict[str, Behaviour] = {FAIL_SAFE: assembly.fail_safe(site)}
+    actors: dict[str, Behaviour] = {FAIL_SAFE: assembly.fail_safe(site), CLOCK: Clock(time, None)}
     for name, kind in wiring(site).kinds.items():
         if kind == "plunger":
             actors[name] = Plunger(name)

@@ -10,9 +10,21 @@ from math import inf
 
 import trio
 
+from actors.clock import NOON_S
 from actors.effects import Send, Show
 from actors.live import Host, LiveDriver
-from actors.messages import FAIL_SAFE, INTERLOCKING, Demand, Linked, Message, Poll, Trouble, Unlinked
+from actors.messages import (
+    FAIL_SAFE,
+    INTERLOCKING,
+    TIMETABLE,
+    Demand,
+    Linked,
+    LocalTime,
+    Message,
+    Poll,
+    Trouble,
+    Unlinked,
+)
 from crossing.modbus.addresses import addresses
 from crossing.modbus.devices import Coils, Unheard, remote_field
 from crossing.modbus.health import LinkFault, News
@@ -31,6 +43,7 @@ STARTS_WITHIN_S = 4.0
 # Modules that come back together are waited for, so that the roll call finds none of them silent.
 GATHER_S = 2.5
 LEAVE_WITHIN_S = 2.5
+_NOON = LocalTime(NOON_S)
 
 
 def needs_of(site: Site) -> Needs:
@@ -52,6 +65,7 @@ class RemoteField:
         now_s: Callable[[], float],
         tell: Callable[[News], None],
         dial: Dial = Dialler,
+        time: LocalTime = _NOON,
     ) -> None:
         """`io` has the words of each `--io`, with spaces between."""
         self._host, self._now_s, self._tell = host, now_s, tell
@@ -61,7 +75,7 @@ class RemoteField:
             name: ModuleLink(module, self._buses[name], needs_of(site), self)
             for name, module in modules.items()
         }
-        self._rig, self._actors = Rig(site, self._links), remote_field(site)
+        self._rig, self._actors = Rig(site, self._links), remote_field(site, time)
         self.driver = LiveDriver(self._actors, self, now_s)
         self._faults: dict[str, LinkFault] = {}
         self._read_s: float | None = None
@@ -126,7 +140,7 @@ class RemoteField:
         if isinstance(message, Coils):
             self._rig.demand(message.device, message.live)
             self._wake()
-        elif self._up:
+        elif self._up and to != TIMETABLE:
             self._host.outside(to, message, stamp_s)
 
     def crashed(self, actor: str, error: Exception) -> None:

@@ -10,7 +10,8 @@ from crossing.site.devices import devices
 
 # A whole movement, as the three states that it passes through.
 _MOVEMENTS = {("raised", "lowering", "lowered"): "lowering", ("lowered", "rising", "raised"): "raising"}
-_AT_REST = ("dark", "raised")
+_LIGHTS, _CLOSERS = ("light", "miniature"), ("barrier", "gate")
+_AT_REST = ("dark", "green", "raised", "open")
 _LAMP_CHANGE_S = 0.5
 # Live clocks are merged from several processes; a greater step back than this is a new run.
 CLOCK_STEP_S = 1.0
@@ -25,7 +26,7 @@ class Measurement:
 
 
 class Closures:
-    """A closure runs from the first light until the lights are out and the barriers raised.
+    """A closure runs for as long as a light shows amber or red, or a barrier or gate is not fully open.
 
     Whatever was already under way when the record began or the daemon restarted is not measured.
     """
@@ -58,7 +59,7 @@ class Closures:
 
     def _change(self, device: str, state: str, t: float) -> list[Measurement]:
         kind = self._kinds.get(device)
-        if kind not in ("light", "barrier"):
+        if kind not in _LIGHTS and kind not in _CLOSERS:
             return []
         before, was, since = self._history.get(device, ("", "", t))
         if state == was:
@@ -71,7 +72,7 @@ class Closures:
 
     def _road(self, device: str, state: str, was: str, t: float, *, witnessed: bool) -> list[Measurement]:
         was_closed = self.closed
-        members = self._lit if self._kinds[device] == "light" else self._down
+        members = self._lit if self._kinds[device] in _LIGHTS else self._down
         (members.discard if state in _AT_REST else members.add)(device)
         if self._lit:
             self._amber_out_at = None

@@ -1,9 +1,13 @@
 """The answer to `help`: the command language, and the faults that this site's devices can have."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from attrs import evolve
+
 from crossing.assembly import EQUIPMENT
-from crossing.site.devices import Devices
+from crossing.site.devices import Devices, from_names
+from crossing.site.layout import Section
 
 COMMANDS = {
     "press lower|raise|stop|crossing-clear|acknowledge": "The control point's buttons.",
@@ -23,6 +27,9 @@ COMMANDS = {
     "train APPROACH [stop-at=M] dwell=DURATION [turn-back]": "Its front stops M metres before the road "
     "(beyond it if negative), or else at the platform. Then it goes on, or back.",
     "train APPROACH wrong-way": "On a line worked one way, it comes in at the far end of the exit section.",
+    "train APPROACH at=HH:MM": "It comes when the time of day is next that, or at once within that minute.",
+    "timetable FILE|off": "Book the trains of a CSV file, each for its time of day; or cancel all that are "
+    "booked.",
     "shunt APPROACH SECTION": "The section shows occupied: outer, approach, inner, island or exit.",
     "unshunt APPROACH SECTION|all": "Take the shunt off.",
     "traffic N": "N trains an hour at random times; 0 stops them.",
@@ -45,4 +52,13 @@ def help_for(here: Devices) -> dict[str, Any]:
     return {
         "commands": COMMANDS,
         "fault_kinds": {name: dict(EQUIPMENT[here.kinds[name]].FAULTS) for name in here.of(*EQUIPMENT)},
+        "sections": {name: list(place) for name, place in here.sections.items()},
+        "platforms": list(here.platforms),
     }
+
+
+def devices_from(names: Iterable[str], table: Mapping[str, Any]) -> Devices:
+    """A daemon's site, from the devices in its `status` and its answer to `help`."""
+    here = from_names(names)
+    sections = {name: (track, Section(part)) for name, (track, part) in table.get("sections", {}).items()}
+    return evolve(here, sections=sections or here.sections, platforms=tuple(table.get("platforms", ())))

@@ -5,7 +5,7 @@ from functools import cache
 
 from attrs import evolve
 
-from actors.messages import Command, Service
+from actors.messages import Booking, Command, Service
 from crossing import shipped
 from crossing.assembly import EQUIPMENT
 from crossing.errors import InputError, quoted, suggest
@@ -82,7 +82,7 @@ def _hand(verb: str, words: Words, here: Devices) -> Command:
 def _train(verb: str, words: Words, here: Devices) -> Command:
     approach = _approach(words, here)
     given = words.options(
-        ("class", "speed", "length", "stand-on-road", "from", "stop-at", "dwell"),
+        ("class", "speed", "length", "stand-on-road", "from", "stop-at", "dwell", "at"),
         ("overrun", "follow", "turn-back", "wrong-way"),
     )
     if needy := [option for option in ("stop-at", "turn-back") if option in given and "dwell" not in given]:
@@ -104,7 +104,22 @@ def _train(verb: str, words: Words, here: Devices) -> Command:
         turn_back="turn-back" in given,
         wrong_way="wrong-way" in given,
     )
-    return Command(verb, approach, service=service)
+    if "at" not in given:
+        return Command(verb, approach, service=service)
+    # Its line could refuse these, but only when the time came and nobody was there to be told.
+    if now_only := [option for option in ("stop-at", "wrong-way") if option in given]:
+        raise InputError(f"a train that is booked with at= cannot have '{now_only[0]}'")
+    return Command("timetable", bookings=(Booking(time_of_day_s(given["at"]), service),))
+
+
+def _timetable(verb: str, words: Words, here: Devices) -> Command:
+    """Only `ctl` and scenario files take a file's name: the daemon must open none for a client."""
+    if words.upcoming != "off":
+        raise InputError(
+            "the daemon reads no file for a client; 'crossing ctl timetable FILE' reads one and books its "
+            "trains, each as 'train APPROACH at=HH:MM'"
+        )
+    return Command(verb, words.take("off"))
 
 
 def _traffic(verb: str, words: Words, here: Devices) -> Command:
@@ -164,6 +179,7 @@ VERBS: dict[str, Reader] = {
     "hand": _hand,
     "reset": _alone,
     "train": _train,
+    "timetable": _timetable,
     "shunt": _shunt,
     "unshunt": _shunt,
     "traffic": _traffic,

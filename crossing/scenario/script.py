@@ -1,5 +1,6 @@
 """Scenario files. The whole file is read and checked before any of it is played."""
 
+import re
 from pathlib import Path
 
 from attrs import frozen
@@ -14,6 +15,7 @@ from crossing.text import read_text, source_name
 
 MOST_BYTES = 1024 * 1024
 MOST_PROBLEMS = 20
+MOST_TRAINS = 100_000
 DEFAULT_WITHIN_S = 600.0
 _DIRECTIONS = ("wait", "expect", "until", "hold", "refused", "try")
 
@@ -34,16 +36,23 @@ class Step:
 def load_scenario(name: str | Path, here: Devices) -> list[Step]:
     """A shipped scenario by its name, a file by its path, or '-' for standard input. Raises InputError."""
     path = name if name == "-" else shipped.find(name, shipped.scenarios(), "scenario")
-    return parse_scenario(read_text(path, MOST_BYTES), here, source_name(path))
+    return parse_scenario(read_text(path, MOST_BYTES), here, source_name(path), Path(path).parent)
 
 
-def parse_scenario(text: str, here: Devices, source: str = "<scenario>") -> list[Step]:
-    steps, problems, total_s = [], [], 0.0
+def parse_scenario(
+    text: str, here: Devices, source: str = "<scenario>", folder: Path | None = None
+) -> list[Step]:
+    steps, problems, total_s, booked = [], [], 0.0, 0
     for number, line in enumerate(text.split("\n"), 1):
         if not (line := line.partition("#")[0].strip()):
             continue
         try:
-            steps.append(step := _read_step(Words(line), here, f"{source}:{number}"))
+            place = f"{source}:{number}"
+            step = _timetable(line, here, place, folder) or _read_step(Words(line), here, place)
+            steps.append(step)
+            if (booked := booked + len(step.command.bookings if step.command else ())) > MOST_TRAINS:
+                problems.append(f"{place}: the scenario passes the limit of {MOST_TRAINS:,} booked trains")
+                break
             total_s += step.seconds if step.action != "until" else 0
             if total_s > 2 * LONGEST_S:
                 total_s = 0
@@ -55,6 +64,16 @@ def parse_scenario(text: str, here: Devices, source: str = "<scenario>") -> list
     if problems:
         raise InputError("\n".join(problems))
     return steps
+
+
+def _timetable(line: str, here: Devices, place: str, folder: Path | None) -> Step | None:
+    """A file's name keeps its case and its spaces, as no other word does."""
+    match = re.fullmatch(r"(?i)(?:(refused|try)\s+)?timetable\b(?!-)(?!\s+off$)\s*(.*)", line)
+    if not match:
+        return None
+    from crossing.scenario.timetable import load_timetable  # few scenarios need the readers of tables
+
+    return Step(place, line, (match[1] or "do").lower(), load_timetable(match[2], here, folder))
 
 
 def _read_step(words: Words, here: Devices, place: str) -> Step:

@@ -1,17 +1,19 @@
-"""Timetables: a day's trains in a table, each of which becomes a `train` command."""
+"""Timetables: a day's trains in a table, each of which is booked as by a `train` command."""
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from actors.messages import Service
+from actors.messages import Booking, Command
 from crossing import shipped
 from crossing.errors import InputError, quoted, suggest
 from crossing.record.workbook import Seconds
 from crossing.scenario.language import parse_command
 from crossing.scenario.sheet import named_rows
+from crossing.scenario.words import duration_s
 from crossing.site.devices import Devices
 
 MOST_PROBLEMS = 20
@@ -40,12 +42,26 @@ def read_timetable(name: str | Path) -> list[Row]:
     return rows
 
 
+def load_timetable(written: str, here: Devices, beside: Path | None = None) -> Command:
+    """`timetable FILE`. A file that is `beside` a scenario comes before one in the working directory."""
+    quoted_name = re.fullmatch(r"([\"'])(.+)\1", written)
+    if not (name := quoted_name[2] if quoted_name else written):
+        raise InputError(
+            f"the timetable is missing; give a file, or one of: {', '.join(shipped.timetables())}"
+        )
+    path: str | Path = name
+    with suppress(OSError):  # reading it will say what is wrong
+        path = beside / name if beside and name != "-" and (beside / name).is_file() else name
+    bookings = tuple(trains_of(read_timetable(path), here))
+    return Command("timetable", bookings=bookings, written=f"timetable {name}")
+
+
 def _padded(time: str) -> str:
     return time.zfill(4) if time.isdigit() and not isinstance(time, Seconds) else time
 
 
-def trains_of(rows: Iterable[Row], here: Devices, whose: str = "") -> list[tuple[float, Service]]:
-    """Each train and its time of day, in order. Raises InputError, with a line for each bad row."""
+def trains_of(rows: Iterable[Row], here: Devices, whose: str = "") -> list[Booking]:
+    """In order of time. Raises InputError, with a line for each bad row."""
     trains, problems = [], []
     for row in rows:
         try:
@@ -56,10 +72,10 @@ def trains_of(rows: Iterable[Row], here: Devices, whose: str = "") -> list[tuple
                 break
     if problems:
         raise InputError("\n".join(problems))
-    return sorted(trains, key=lambda train: train[0])
+    return sorted(trains, key=lambda train: train.time_s)
 
 
-def _train(cells: Mapping[str, str], here: Devices, whose: str) -> tuple[float, Service]:
+def _train(cells: Mapping[str, str], here: Devices, whose: str) -> Booking:
     for needed in ("time", "approach"):
         if not cells.get(needed):
             raise InputError(f"the {needed} is missing")
@@ -67,10 +83,30 @@ def _train(cells: Mapping[str, str], here: Devices, whose: str) -> tuple[float, 
     if approach not in (known := here.approaches):
         raise InputError(f"unknown approach {quoted(cells['approach'])}{whose}; {suggest(approach, known)}")
     # A cell is one word, whatever it holds, so that it can never add an option of its own.
-    options = (f"{name}={_word(name, cells[name])}" for name in _OPTIONS if name in cells)
-    service = parse_command(" ".join(("train", approach, "from=outer", *options)), here).service
-    assert service
-    return time_s, service
+    options = {name: _word(name, cells[name]) for name in _OPTIONS if name in cells}
+    if "dwell" in options and not duration_s(options["dwell"]):
+        del options["dwell"]
+    if "dwell" in options and approach not in here.platforms:
+        raise InputError(
+            f"there is no platform on the {approach} approach{whose} to dwell at; "
+            f"give [railway.{approach}] a platform_m, or leave the dwell blank"
+        )
+    words = (
+        "train",
+        approach,
+        f"at={_clock(time_s)}",
+        "from=outer",
+        "follow",
+        *map("=".join, options.items()),
+    )
+    command = parse_command(" ".join(words), here)
+    return evolve(command.bookings[0], time_s=time_s, written=command.text)
+
+
+def _clock(time_s: float) -> str:
+    minutes, ms = divmod(round(time_s * 1000) % (DAY_S * 1000), 60_000)
+    seconds = f":{ms / 1000:06.3f}".removesuffix(".000")
+    return f"{minutes // 60:02}:{minutes % 60:02}{seconds if ms else ''}"
 
 
 def _word(name: str, cell: str) -> str:

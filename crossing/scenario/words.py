@@ -74,9 +74,11 @@ def signed_number(word: str, what: str, most: float, unit: str = "") -> float:
 
 
 def time_of_day_s(word: str) -> float:
-    if not (match := re.fullmatch(r"([01]?[0-9]|2[0-3])[:.]?([0-5][0-9])(?::([0-5][0-9]))?", word)):
+    if not (
+        match := re.fullmatch(r"([01]?[0-9]|2[0-3])[:.]?([0-5][0-9])(?::([0-5][0-9](?:\.[0-9]+)?))?", word)
+    ):
         raise InputError(f"{quoted(word)} is not a time of day; write it like 07:00 or 23:30")
-    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+    return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0)
 
 
 def duration_s(word: str) -> float:

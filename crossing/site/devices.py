@@ -86,6 +86,8 @@ class Devices:
     # ways, an approach's `exit` is the other's `inner`.
     sections: dict[str, tuple[str, Section]]
     wig_wags: frozenset[str] = frozenset()
+    # The approaches that have one.
+    platforms: tuple[str, ...] = ()
 
     def of(self, *kinds: str) -> tuple[str, ...]:
         return tuple(name for kind in kinds for name in self._by_kind[kind])
@@ -142,7 +144,9 @@ def devices(site: Site) -> Devices:
         for kind in STATES
     }
     kinds = {name: kind for kind, names in by_kind.items() for name in names}
-    return Devices(kinds, by_kind, dict(_sections(site)), frozenset(_named("light", _posts(has.lights))))
+    wig_wags = frozenset(_named("light", _posts(has.lights)))
+    platforms = tuple(way for way in ways if site.approaches[way].platform_m is not None)
+    return Devices(kinds, by_kind, dict(_sections(site)), wig_wags, platforms)
 
 
 def _sections(site: Site) -> Iterator[tuple[str, tuple[str, Section]]]:

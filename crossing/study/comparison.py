@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import frozen
 
-from actors.messages import Service
+from actors.messages import Booking, Service
 from crossing.site import Site
 from crossing.study import sumo
 from crossing.study.demand import Demand, lead_in_s, write_routes
@@ -20,10 +20,10 @@ from crossing.study.traffic import Vehicles
 
 @frozen
 class Plan:
-    """`trains` have their times of day. `traffic` is a demand, or the user's own route files."""
+    """`traffic` is a demand, or the user's own route files."""
 
     sites: Sequence[Site]
-    trains: Sequence[tuple[float, Service]]
+    trains: Sequence[Booking]
     road: Road
     traffic: Demand | tuple[Path, ...]
     period: Period
@@ -32,7 +32,7 @@ class Plan:
     @property
     def trains_in_period(self) -> list[tuple[float, Service]]:
         """In order, on the study's clock."""
-        trains = ((self.period.into_s(time_s), service) for time_s, service in self.trains)
+        trains = ((self.period.into_s(it.time_s), it.service) for it in self.trains)
         return sorted((it for it in trains if it[0] < self.period.length_s), key=lambda train: train[0])
 
     @property

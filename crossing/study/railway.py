@@ -11,7 +11,7 @@ from crossing.audit import Auditor
 from crossing.record.event import Event
 from crossing.scenario.simulation import Simulation
 from crossing.site import Site
-from crossing.site.devices import devices
+from crossing.site.devices import approach_of, devices
 
 LONGEST_RUN_S = 7 * 86400.0
 
@@ -52,8 +52,10 @@ def _full_width(site: Site) -> bool:
 class Railway:
     """A site under a timetable, worked by the simulated signaller and audited as it goes."""
 
-    def __init__(self, site: Site, trains: Sequence[tuple[float, Service]], seed: int) -> None:
-        """`trains` are in order, each with its time on the study's clock."""
+    def __init__(
+        self, site: Site, trains: Sequence[tuple[float, Service]], seed: int, start_s: float
+    ) -> None:
+        """`trains` are in order, each with its time on the study's clock, which starts at `start_s`."""
         self._site, self._kinds = site, devices(site).kinds
         self._to_come = deque(trains)
         self._running: defaultdict[str, deque[tuple[float, Service]]] = defaultdict(deque)
@@ -67,6 +69,7 @@ class Railway:
         self._closed_s = 0.0
         self.auditor = Auditor(site)
         self._simulation = Simulation(site, self._note, seed)
+        self._simulation.ask(Command("clock", f"{start_s // 3600:02.0f}:00", number=start_s))
         self._simulation.ask(Command("signaller", "on"))
 
     @property
@@ -109,7 +112,7 @@ class Railway:
             self._settle()
         was, self._states[device], self._changed_s = self._states.get(device), event["state"], event["t"]
         if kind == "train" and was == "on-road" and event["state"] != was:
-            self._passed(_approach_of(self._site, device), event["t"])
+            self._passed(approach_of(self._site, device), event["t"])
 
     def _settle(self) -> None:
         """The lines of one instant come in no order, so the way is judged once they are all in."""
@@ -127,11 +130,6 @@ class Railway:
         if service not in self._unhindered_s:
             self._unhindered_s[service] = _unhindered_s(self._site, service)
         self.train_delays_s.append(max(0.0, now_s - due_s - self._unhindered_s[service]))
-
-
-def _approach_of(site: Site, train: str) -> str:
-    name = train.removeprefix("train-")
-    return name if name in site.approaches else name.rpartition("-")[0]
 
 
 def _unhindered_s(site: Site, service: Service) -> float:

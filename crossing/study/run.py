@@ -51,7 +51,7 @@ class Outcome:
 
 def run(task: Task, progress: Callable[[float], None] = lambda share: None) -> Outcome:
     outcome = Outcome(longest_queues_m=[0.0] * len(task.road.streams))
-    railway = Railway(task.site, task.trains, task.seed) if task.site else None
+    railway = Railway(task.site, task.trains, task.seed, task.period.start_s) if task.site else None
     with TemporaryDirectory(prefix="crossing-") as folder:
         with running(task.road, task.vehicles, task.seed, Path(folder)) as traffic:
             traffic.run_to(0)

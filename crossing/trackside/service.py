@@ -14,7 +14,7 @@ import trio
 
 from actors.effects import Show
 from actors.live import LiveDriver
-from actors.messages import INTERLOCKING, SIGNALLER, Command, Message, Reply, Request
+from actors.messages import CLOCK, INTERLOCKING, SIGNALLER, Command, Message, Reply, Request
 from crossing import assembly
 from crossing.daemon.admin import server as admin
 from crossing.daemon.admin.listeners import admin_listener
@@ -46,7 +46,8 @@ class Trackside:
     def __init__(self, site: Site, speed: float) -> None:
         self._site, self._clock = site, Clock(speed)
         self.terminals = Terminals(wiring(site), speed)
-        actors = {**assembly.simulated_field(site, assembly.FieldStart()), INTERLOCKING: self.terminals}
+        start = assembly.FieldStart(time=self._clock.local_time())
+        actors = {**assembly.simulated_field(site, start), INTERLOCKING: self.terminals}
         self.driver = LiveDriver(actors, self, self._clock.now_s, speed)
         self.record = TracksideRecord(site, self._clock)
         self._replies: dict[int, Reply] = {}
@@ -72,6 +73,9 @@ class Trackside:
     async def write(self, coils: Mapping[Point, bool]) -> None:
         self.driver.post(INTERLOCKING, Written(coils))
         await at_rest(self.driver)
+
+    async def keep_time(self) -> None:
+        await self._clock.follow_local_time(lambda time: self.driver.post(CLOCK, time))
 
     def stop(self) -> None:
         self.show(self._clock.now_s(), Show("daemon", "stopped", {"speed": self._clock.speed}))
@@ -141,6 +145,7 @@ async def _serve(site: Site, speed: float, ports: list[Port], commands: socket.s
             await at_rest(trackside.driver)
             with trackside.record.following(to.add, "started"):
                 nursery.start_soon(to.keep_flushed)
+                nursery.start_soon(trackside.keep_time)
                 nursery.start_soon(admin.serve, commands, trackside)
                 for port in ports:
                     nursery.start_soon(port.serve, trackside)

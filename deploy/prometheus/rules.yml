@@ -47,6 +47,18 @@ groups:
         annotations:
           summary: "{{ $labels.site }}: a train has vanished, and the road is held closed"
 
+      - alert: CrossingWrongWay
+        expr: crossing_alarm_active{alarm="wrong-way"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.site }}: a train is coming the wrong way"
+
+      - alert: CrossingTrainApproaching
+        expr: crossing_alarm_active{alarm="approaching"} == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.site }}: a train is approaching, and someone must close the road"
+
       - alert: CrossingLongClosure
         expr: crossing_alarm_active{alarm="long-closure"} == 1
         labels: {severity: warning}

@@ -3,9 +3,11 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import tempfile
+import time
 
 import pytest
 
@@ -15,11 +17,20 @@ from tests.support import CROSSING, Daemon, alive, crossing, eventually, needs
 
 
 def test_trains_pass_at_every_site_of_one_daemon():
-    with Daemon(*shipped.sites(), "--demo", "--workers", 2, speed=20) as daemon:
-        for name in shipped.sites():
-            eventually(
-                lambda name=name: daemon.metric("crossing_trains_total", site=name), f"a train at {name}"
-            )
+    def all_have(metric):
+        counts = re.findall(rf'(?m)^crossing_{metric}{{site="(.*)"}} (.*)', daemon.get("metrics"))
+        return {name for name, count in counts if float(count)} == set(sites)
+
+    sites = (*shipped.sites(), "four-lines")
+    with Daemon(*sites, "--demo", "--workers", 2, speed=30) as daemon:
+        daemon.do(*(f"@{name} traffic 0" for name in sites))
+        eventually(
+            lambda: time.sleep(0.2) or all_have("closure_duration_seconds_count"), "every road to reopen"
+        )
+        assert all_have("trains_total")
+        assert all_have("closures_total")
+        batteries = re.findall(r'crossing_battery_charge_ratio{site="(.*)"} (.*)', daemon.get("metrics"))
+        assert {charge for _, charge in batteries} == {"1.0"}, "or an alert would fire for a missing battery"
         pids = {pid for site in daemon.ask("status")["sites"].values() for pid in site["pids"].values()}
         assert len(pids - {daemon.process.pid}) == 4
         assert "several sites" in daemon.ask("press lower")["reason"]
@@ -27,7 +38,7 @@ def test_trains_pass_at_every_site_of_one_daemon():
         assert list(daemon.ask("@YAPTON status")["sites"]) == ["yapton"]
         assert "pids" not in json.loads(daemon.get("status.json"))["sites"]["yapton"]
         assert daemon.get("healthz") == "ok\n"
-        for name in shipped.sites():
+        for name in sites:
             times = [event["t"] for event in daemon.journal(name)]
             assert times == sorted(times)
 

@@ -53,6 +53,24 @@ def test_the_mode_holds_and_faults_survive_sigkill():
         assert times == sorted(times)
 
 
+def test_gates_and_a_row_that_holds_survive_sigkill():
+    with Daemon("cresswellford", "wallingford", "--workers", 1, speed=30) as daemon:
+        daemon.do("@cresswellford gates close", "@wallingford train up speed=1")
+        daemon.until("barrier", "lowered", "wallingford")
+        daemon.do(*(f"@wallingford fault add power {what}-failed" for what in ("battery", "mains")))
+        daemon.do("@wallingford fault clear all")
+        daemon.until("gate", "closed", "cresswellford")
+        daemon.do("@cresswellford fault add gates stuck")
+        assert (held := by_paragraph(daemon, "wallingford", "50"))
+        daemon.stop(signal.SIGKILL)
+        assert daemon.start().states("gate", "cresswellford") == {"closed"}
+        assert by_paragraph(daemon, "wallingford", "50") == held
+
+
+def by_paragraph(daemon, site, clause):
+    return [row["reason"] for row in daemon.ask(f"@{site} why")["why"] if row["clause"] == clause]
+
+
 def test_format_1_opens_whole():
     with stored("lodge-farm", json.dumps(FORMAT_1)) as daemon:
         status = daemon.status()
@@ -60,6 +78,10 @@ def test_format_1_opens_whole():
         assert (status["devices"]["mode"], status["devices"]["alarm-train-lost"]) == ("local", "on")
         assert 0.5 <= status["details"]["power"]["charge"] < 0.6
         assert any("total power failure" in row["reason"] for row in daemon.ask("why")["why"])
+        daemon.stop()
+        written = json.loads((daemon.state / "lodge-farm/state.json").read_text())
+        assert (written["version"], written["trains"]) == (2, [["up", "approach"]])
+        assert (written["mode"], written["holds"]) == ("local", ["power"])
 
 
 @pytest.mark.parametrize("content", ["", '{"version": 1}', json.dumps(FORMAT_1 | {"mode": "ato"})])
@@ -119,11 +141,11 @@ def test_stopped_barriers_stay_stopped_over_a_restart():
 
 def test_a_newer_format_is_refused_and_left_alone(tmp_path):
     (path := tmp_path / "yapton/state.json").parent.mkdir()
-    path.write_text('{"version": 2}')
+    path.write_text('{"version": 3}')
     done = crossing(
         "run", "yapton", "--state-dir", tmp_path, "--socket", "a.sock", "--listen", 0, cwd=tmp_path
     )
-    assert (done.returncode, path.read_text()) == (2, '{"version": 2}')
+    assert (done.returncode, path.read_text()) == (2, '{"version": 3}')
     assert "newer than this release" in done.stderr
 
 

@@ -3,6 +3,7 @@
 from datetime import time, timedelta
 
 import pytest
+from attrs import evolve
 
 from crossing.errors import InputError
 from crossing.scenario.timetable import read_timetable, time_of_day_s, trains_of
@@ -15,7 +16,8 @@ def read(tmp_path):
     def trains(text=None, encoding="utf-8", name="day.csv"):
         if text is not None:
             (tmp_path / name).write_text(text, encoding=encoding)
-        return trains_of(read_timetable(tmp_path / name), devices(load_site("lissue")))
+        here = evolve(devices(load_site("lissue")), platforms=("up", "down"))
+        return [(it.time_s, it.service) for it in trains_of(read_timetable(tmp_path / name), here)]
 
     return trains
 

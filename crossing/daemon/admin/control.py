@@ -66,7 +66,7 @@ class Control:
         status: dict[str, Any] = live.present.status(self._clock.now_s())
         status["approaches"] = live.mimic.as_json(self._clock.now_s())
         status |= {"healthy": pair.answering, "journal_dropped": live.journal.dropped}
-        status |= {"io": live.io.status()} if live.io else live.staffing
+        status |= {"io": live.io.status()} if live.io else live.staging.status
         status["reload_waiting"] = live.site.name in self.reloader.waiting
         status |= live.dangers
         status["unstored"] = bool(live.store.failing)
@@ -173,7 +173,7 @@ class Control:
         finally:
             live.commands_under_way -= 1
         if reply.ok and command.verb not in QUESTIONS:
-            live.obeyed(command)
+            live.staging.obeyed(command)
             await pair.settle()
             if live.store.behind:
                 # A mode or a fault that has been acknowledged should survive a crash the next moment.

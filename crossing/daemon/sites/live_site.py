@@ -8,14 +8,15 @@ import structlog
 import trio
 from attrs import asdict, evolve
 
-from actors.desk import Fault, Scene
-from actors.messages import INTERLOCKING, Command, Latches, Mimic
-from crossing.assembly import FieldStart, duties
+from actors.desk import Fault
+from actors.messages import INTERLOCKING, Latches, Mimic
+from crossing.assembly import safe_at_once
 from crossing.audit import Auditor, Breach, Danger
 from crossing.audit.verdict import as_json
 from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import SiteBrief
 from crossing.daemon.sites.meters import Meters
+from crossing.daemon.sites.staging import Staging
 from crossing.daemon.storage.directory import StateDirectory
 from crossing.daemon.storage.kept import Kept
 from crossing.modbus.health import LinkHealth
@@ -28,6 +29,8 @@ log = structlog.get_logger()
 # Takes each line of the record, also as JSON text. It must not block.
 Follower = Callable[[Event, str], None]
 _OFF_THE_CONTACT_DEG = 0.5
+_GATE_OPEN_DEG = 90.0
+_STORED = ("barrier", "gate", "power")
 _DANGERS_SHOWN = 5
 
 
@@ -39,8 +42,8 @@ class LiveSite:
         self.followers: set[Follower] = set()
         # `present` hears each worker at once. The record waits until their lines can be put in order.
         self.present, self._recorder = Recorder(site), Recorder(site)
-        self._kept = kept = self.store.load(site)
-        self._field = FieldStart(0, Scene(kept.faults), kept.angles_deg, kept.charge)
+        self._kept = self.store.load(site)
+        self.staging = Staging(site, clock)
         self._auditor = self._new_auditor()
         self._dangers: deque[Danger] = deque(maxlen=_DANGERS_SHOWN)
         self._recorded_s = 0.0
@@ -65,42 +68,31 @@ class LiveSite:
 
     def see(self, t_s: float, device: str, state: str, detail: dict[str, Any]) -> None:
         self.present.note(t_s, device, state, detail)
-        if self._begun and (device in ("fault", "daemon") or self._kind(device) in ("barrier", "power")):
+        if device == "command" and state == "accepted" and detail["text"] in ("key on", "key off"):
+            # The simulated signaller turns it too, and a failed keyswitch would not show it.
+            self.staging.set_scene(key=detail["text"].removeprefix("key "))
+        if self._begun and (device in ("fault", "daemon") or self._kind(device) in _STORED):
             self._save()
 
     def keep(self, latches: Latches) -> None:
         self._kept = evolve(self._kept, **asdict(latches, recurse=False))
         self._save()
 
-    def obeyed(self, command: Command) -> None:
-        """Remember what a new field worker must be told, but the record does not show."""
-        field, members = self._field, set(devices(self.site).members(command.target))
-        if command.verb == "traffic":
-            self._field = evolve(field, trains_per_hour=command.number or 0.0)
-        elif command.verb == "signaller":
-            self._field = evolve(field, signaller=command.target == "on")
-        elif command.verb.startswith("hand"):
-            lifted = set(field.scene.lifted) - members | (members if command.verb == "hand raise" else set())
-            self._field = evolve(field, scene=evolve(field.scene, lifted=tuple(sorted(lifted))))
-
-    @property
-    def staffing(self) -> dict[str, Any]:
-        field, staffed = self._field, bool(duties(self.site).aspects)
-        return {"traffic": field.trains_per_hour, "signaller": field.signaller, "staffed": staffed}
-
     def brief(self) -> SiteBrief:
         """For a new worker. A simulated field finds all but its trains as the record last had them."""
-        kept, latest = self._now_kept(), self.present.latest
-        scene = evolve(self._field.scene, faults=kept.faults)
-        if self._begun:
-            obstruction, daylight = (
-                latest.get("road", {}).get("by", ""),
-                self.present.states.get("daylight", "on"),
-            )
-            scene = evolve(scene, obstruction=obstruction, daylight=daylight)
+        kept = self._now_kept()
+        self._note_surroundings()
+        self.staging.set_scene(faults=kept.faults)
         seed = int(self._clock.now_s() * 1000)
-        field = evolve(self._field, seed=seed, scene=scene, angles_deg=kept.angles_deg, charge=kept.charge)
+        field = evolve(self.staging.start, seed=seed, angles_deg=kept.angles_deg, charge=kept.charge)
         return SiteBrief(self.site.name, self.site.text, kept.latches, field)
+
+    def _note_surroundings(self) -> None:
+        if self._begun:
+            obstruction = self.present.latest.get("road", {}).get("by", "")
+            self.staging.set_scene(
+                obstruction=obstruction, daylight=self.present.states.get("daylight", "on")
+            )
 
     def without(self, role: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
         """A worker has gone, or is out of touch: what is in force now that it would otherwise have shown."""
@@ -115,11 +107,13 @@ class LiveSite:
             yield from ((name, "sounding", {}) for name in here.of("buzzer"))
             yield from ((name, "off", {}) for name in here.of("indication"))
             return
-        yield from ((name, "danger", {}) for name in here.of("signal"))
-        yield from ((name, "red", {}) for name in here.of("indicator"))
+        at_once = safe_at_once(self.site)
+        yield from ((name, at_once[name], {}) for name in here.of("signal", "indicator", "miniature"))
         for name, angle_deg in self._now_kept().angles_deg.items():
             if self.present.states.get(name) in ("lowering", "rising"):
                 yield name, "stopped", {"angle": angle_deg, "rate": 0.0}
+            elif self.present.states.get(name) == "moving":
+                yield name, "moving", {"shut": round(1 - angle_deg / _GATE_OPEN_DEG, 3), "shut_per_s": 0.0}
 
     def begin(self, t_s: float) -> None:
         """The site is proved, so its record starts."""
@@ -136,14 +130,14 @@ class LiveSite:
 
     def refit(self, site: Site) -> None:
         """It is at rest, and its actors have stopped. It becomes this site, which has yet to be proved."""
-        brief = self.brief()
+        self._note_surroundings()
         # Every boom is raised, at whatever angle that now is.
         self._kept = self.store.fitted(evolve(self._now_kept(), angles_deg={}), site)
-        self._field = evolve(brief.field, scene=_fitted(brief.field.scene, site))
+        self.staging.refit(site)
         self.site, self._begun, self.mimic = site, False, Mimic()
-        self.present, self._recorder, self._auditor = Recorder(site), Recorder(site), Auditor(site)
         earlier, self.meters = self.meters, Meters(site)
         self.meters.carry_on_from(earlier)
+        self.present, self._recorder, self._auditor = Recorder(site), Recorder(site), self._new_auditor()
         if self.io:
             self.io.refit(site)
 
@@ -221,7 +215,8 @@ class LiveSite:
             return self._kept
         now_s, latest = self._clock.now_s(), self.present.latest
         faults = [as_of(event, now_s) for event in self.present.faults.values()]
-        booms = [latest[name] for name in devices(self.site).of("barrier") if "angle" in latest.get(name, {})]
+        closers = (latest.get(name, {}) for name in devices(self.site).of("barrier", "gate"))
+        booms = [boom for boom in closers if "angle" in boom or "shut" in boom]
         return evolve(
             self._kept,
             faults=tuple(
@@ -233,15 +228,17 @@ class LiveSite:
         )
 
     def _angle_deg(self, boom: Event) -> float:
-        """A boom that was last seen moving is never put back on a contact that it had not reached."""
-        if not boom.get("rate"):
-            return float(boom["angle"])
-        highest_deg = self.site.settings.raised_angle_deg - _OFF_THE_CONTACT_DEG
-        return min(max(float(boom["angle"]), _OFF_THE_CONTACT_DEG), highest_deg)
+        """A boom or gate that was last seen moving is never put back on a contact that it had not reached."""
+        if "shut" in boom:
+            angle_deg, open_deg, moving = (
+                (1 - boom["shut"]) * _GATE_OPEN_DEG,
+                _GATE_OPEN_DEG,
+                boom["shut_per_s"],
+            )
+        else:
+            angle_deg, open_deg, moving = boom["angle"], self.site.settings.raised_angle_deg, boom.get("rate")
+        margin_deg = _OFF_THE_CONTACT_DEG if moving else 0.0
+        return float(min(max(angle_deg, margin_deg), open_deg - margin_deg))
 
     def _kind(self, device: str) -> str:
         return devices(self.site).kinds.get(device, "")
-
-
-def _fitted(scene: Scene, site: Site) -> Scene:
-    return evolve(scene, lifted=tuple(name for name in scene.lifted if name in devices(site).kinds))

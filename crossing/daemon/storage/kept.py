@@ -94,11 +94,12 @@ def _from_first(written: dict[str, Any]) -> dict[str, Any]:
 
 
 def _fitted(kept: Kept, site: Site) -> Kept:
-    """The site file may have been edited since: a fault of a device that has gone goes with it."""
-    kinds = devices(site).kinds
+    """The site file may have been edited since: a fault of a device or section that has gone goes with it."""
+    kinds, sections = devices(site).kinds, set(devices(site).sections.values())
     faults = tuple(
         fault
         for fault in kept.faults
         if kinds.get(fault.device) in EQUIPMENT and fault.kind in EQUIPMENT[kinds[fault.device]].FAULTS
+        if not fault.section or (fault.device, fault.section) in sections
     )
     return evolve(kept, faults=faults)

@@ -18,6 +18,7 @@ from crossing.daemon.sites.meters import Histogram
 from crossing.daemon.telemetry.exposition import Rows, heading, lines
 from crossing.record.recorder import as_of
 from crossing.site.devices import ALARMS, devices
+from crossing.site.part import Part
 
 SITES_AT_ONCE = 20
 HISTOGRAMS = (
@@ -79,7 +80,11 @@ def _targets(live: LiveSite) -> Rows:
 def _families(clock: Clock) -> list[Family]:
     def charge(live: LiveSite) -> Rows:
         power = live.present.latest.get("power", {})
-        return [((), as_of(power, clock.now_s())["charge"])] if "charge" in power else []
+        return (
+            [((), as_of(power, clock.now_s())["charge"])]
+            if "charge" in power and Part.BATTERY in live.site.parts
+            else []
+        )
 
     return [
         Family("device_state", "1 for the state that each device is in.", ("device", "state"), _states),

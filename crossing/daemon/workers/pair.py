@@ -9,7 +9,7 @@ import structlog
 import trio
 
 from actors import wire
-from actors.messages import INTERLOCKING, Command, Latches, Message, Mimic, Reply, Request
+from actors.messages import INTERLOCKING, TIMETABLE, Command, Dispatched, Latches, Message, Mimic, Reply, Request
 from crossing import assembly
 from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import ROLES, Brief, Pulse, converter
@@ -28,6 +28,11 @@ MOST_BACK_OFF_S = {True: 0.8, False: 30.0}
 MOST_SETTLING_ROUNDS = 20
 GATHER_S = 0.02
 REPLY_WITHIN_S = 5.0
+
+
+def timetable_of(live: LiveSite) -> Iterator[Frame]:
+    """For a new field. It follows the brief, which a long timetable would make too big for a frame."""
+    return (["request", live.site.name, TIMETABLE, wire.encode(some)] for some in live.staging.booked())
 
 
 class Pair:
@@ -174,6 +179,8 @@ class Pair:
         for live in self.sites.values():
             yield ["site", converter.unstructure(live.brief())]
         yield ["start", converter.unstructure(Brief(role, self._clock, self._io))]
+        for live in self.sites.values() if role == "field" else ():
+            yield from timetable_of(live)
 
     def _note_loss(self, role: str, worker: WorkerProcess) -> None:
         self._linked = False
@@ -223,6 +230,8 @@ class Pair:
             live.keep(message)
         elif isinstance(message, Mimic):
             live.mimic = message
+        elif isinstance(message, Dispatched):
+            live.staging.dispatched(message.booking)
         elif isinstance(message, Reply) and message.id in self._replies:
             self._replies[message.id] = message
 

@@ -10,7 +10,7 @@ import trio
 from crossing.daemon.protocol import converter
 from crossing.daemon.sites.live_site import LiveSite
 from crossing.daemon.sites.rest import why_not_at_rest
-from crossing.daemon.workers.pair import Pair
+from crossing.daemon.workers.pair import Pair, timetable_of
 from crossing.site import Site
 
 
@@ -40,6 +40,8 @@ async def refit(pair: Pair, live: LiveSite, site: Site, announce: Callable[[], N
     announce()
     for worker in pair.workers.values():
         worker.channel.send(["site", converter.unstructure(live.brief())], at_once=True)
+    for frame in timetable_of(live) if pair.workers.get("field") is field else ():
+        field.channel.send(frame, at_once=True)
     # The field is joined first, to be ready for the interlocking's roll call.
     for role in ("field", "interlocking"):
         await pair.settle()

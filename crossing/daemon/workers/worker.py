@@ -16,6 +16,7 @@ from actors import wire
 from actors.effects import Show
 from actors.live import LiveDriver
 from actors.messages import (
+    CLOCK,
     DESK,
     FAIL_SAFE,
     INTERLOCKING,
@@ -24,6 +25,7 @@ from actors.messages import (
     Crashed,
     Demand,
     Linked,
+    LocalTime,
     Message,
     Report,
     Unlinked,
@@ -53,7 +55,7 @@ class Host:
         site = parse_site(given.text, given.name)
         self._worker, self._name = worker, given.name
         self._shell = assembly.interlocking(site, given.latches) if brief.role == INTERLOCKING else None
-        self.remote = self._remote(site, brief) if brief.io and not self._shell else None
+        self.remote = self._remote(site, brief, given.field.time) if brief.io and not self._shell else None
         if self.remote:
             self.driver = self.remote.driver
         else:
@@ -68,13 +70,13 @@ class Host:
         self._scope, self._ended = trio.CancelScope(), trio.Event()
         self.started = trio.Event()
 
-    def _remote(self, site: Site, brief: Brief) -> "RemoteField":
+    def _remote(self, site: Site, brief: Brief, time: LocalTime) -> "RemoteField":
         from crossing.modbus.field import RemoteField  # it needs pymodbus, which is an extra
 
         def tell(news: "News") -> None:
             self._worker.supervisor.send(["io", self._name, brief.clock.now_s(), news], at_once=True)
 
-        return RemoteField(site, brief.io, self, brief.clock.now_s, tell)
+        return RemoteField(site, brief.io, self, brief.clock.now_s, tell, time=time)
 
     @property
     def name(self) -> str:
@@ -123,6 +125,10 @@ class Host:
         if not self.retired:
             self._worker.stirred.add(self._name)
             (self.remote or self.driver).post(to, message, 0.0)
+
+    def tell_of_time(self, time: LocalTime) -> None:
+        if not self.retired:
+            self.driver.post(CLOCK, time)
 
     def tell_of_link(self, message: Linked | Unlinked) -> None:
         if self.retired:
@@ -208,8 +214,14 @@ class Worker:
         for host in self._hosts.values():
             await host.started.wait()
         nursery.start_soon(self._keep_linked)
+        if brief.role != INTERLOCKING:
+            nursery.start_soon(brief.clock.follow_local_time, self._tell_of_time)
         # What exists now lives for good, and a collection that walked it all would delay a barrier.
         gc.freeze()
+
+    def _tell_of_time(self, time: LocalTime) -> None:
+        for host in self._hosts.values():
+            host.tell_of_time(time)
 
     def _retire(self, site: str, unchanged_since_s: float | None, nursery: trio.Nursery) -> None:
         async def answer(ended: trio.Event) -> None:

@@ -110,3 +110,27 @@ tests:
           - exp_labels: {severity: critical, site: a, alarm: equipment}
             exp_annotations: {summary: "a: equipment has failed or is silent"}
       - {eval_time: 2m, alertname: CrossingEquipmentFailed, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
+      - {series: 'crossing_alarm_active{site="a", alarm="wrong-way"}', values: 0 1 0}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: CrossingWrongWay, exp_alerts: []}
+      - eval_time: 1m
+        alertname: CrossingWrongWay
+        exp_alerts:
+          - exp_labels: {severity: critical, site: a, alarm: wrong-way}
+            exp_annotations: {summary: "a: a train is coming the wrong way"}
+      - {eval_time: 2m, alertname: CrossingWrongWay, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
+      - {series: 'crossing_alarm_active{site="a", alarm="approaching"}', values: 0 1 0}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: CrossingTrainApproaching, exp_alerts: []}
+      - eval_time: 1m
+        alertname: CrossingTrainApproaching
+        exp_alerts:
+          - exp_labels: {severity: warning, site: a, alarm: approaching}
+            exp_annotations: {summary: "a: a train is approaching, and someone must close the road"}
+      - {eval_time: 2m, alertname: CrossingTrainApproaching, exp_alerts: []}

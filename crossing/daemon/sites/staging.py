@@ -30,7 +30,12 @@ class Staging:
     @property
     def status(self) -> dict[str, Any]:
         start, booked = self._start, max(0, self._booked.total())
-        return {"traffic": start.trains_per_hour, "signaller": start.signaller, "staffed": bool(duties(self._site).aspects), "booked": booked}
+        return {
+            "traffic": start.trains_per_hour,
+            "signaller": start.signaller,
+            "staffed": bool(duties(self._site).aspects),
+            "booked": booked,
+        }
 
     def obeyed(self, command: Command) -> None:
         start, number = self._start, command.number or 0.0

@@ -9,7 +9,17 @@ import structlog
 import trio
 
 from actors import wire
-from actors.messages import INTERLOCKING, TIMETABLE, Command, Dispatched, Latches, Message, Mimic, Reply, Request
+from actors.messages import (
+    INTERLOCKING,
+    TIMETABLE,
+    Command,
+    Dispatched,
+    Latches,
+    Message,
+    Mimic,
+    Reply,
+    Request,
+)
 from crossing import assembly
 from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import ROLES, Brief, Pulse, converter

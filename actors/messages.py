@@ -72,7 +72,7 @@ class Latches(Message):
     """What the interlocking must still know after a restart."""
 
     mode: str = "auto"
-    # Each train that has not passed clear, in order on its line: its approach, and the section of its rear.
+    # Each train that has not passed clear, in order: its approach, and the furthest section that it reached.
     trains: tuple[tuple[str, str], ...] = ()
     # The rows that stay in force until something ends them, and 'store' if what was stored cannot be trusted.
     holds: tuple[str, ...] = ()

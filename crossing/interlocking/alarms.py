@@ -146,7 +146,7 @@ def short_of(site: Site, inputs: Inputs, demands: Demands, drive: Drive) -> str:
         if barrier.device in told
         and not (barrier.raised if drive is Drive.RAISE else is_lowered(inputs, barrier))
     ]
-    return ", ".join(late) or "one that is silent"
+    return ", ".join(late) or ("a silent barrier" if site.equipment.barriers else "a silent gate")
 
 
 def _of_working(now: Picture, overdue: frozenset[str]) -> Iterator[Alarm]:

@@ -98,7 +98,7 @@ def timers(site: Site, inputs: Inputs) -> Iterator[tuple[str, float]]:
 
 def _note(site: Site, inputs: Inputs, report: Report) -> Inputs:
     name, place = report.device, reporting(site)[report.device]
-    if not isinstance(report, _SAYS[devices(site).kinds[name]]) or _contradictory(report):
+    if not isinstance(report, _SAYS[devices(site).kinds[name]]) or _contradictory(site, report):
         report = Silent(name)
     rocks = _rocks(inputs, inputs.reports[place], report)
     rocking = inputs.rocking | {name} if rocks else inputs.rocking - {name}
@@ -114,7 +114,13 @@ def _rocks(inputs: Inputs, before: Report | None, report: Report) -> bool:
     return False
 
 
-def _contradictory(report: Report) -> bool:
+def _contradictory(site: Site, report: Report) -> bool:
+    if isinstance(report, TrackReport):
+        # Something is there, and the site file has no place for it.
+        sections = devices(site).sections
+        return any(
+            sections.get(f"{report.device}-{name}") != (report.device, name) for name in report.occupied
+        )
     if not isinstance(report, BarrierReport):
         return False
     return report.lowered if report.past_reds_off else report.raised

@@ -6,6 +6,7 @@ from actors.messages import Latches
 from crossing.interlocking.facts import Facts
 from crossing.interlocking.rows.postings import postings
 from crossing.interlocking.state import (
+    CLOSING,
     OPENING,
     Approach,
     Closure,
@@ -98,7 +99,7 @@ def resume(site: Site, core: Core, facts: Facts) -> Core:
         phase,
         core.road.halt if in_doubt else Halt.NONE,
         Travel.DESCENDED if facts.lowered else Travel.COASTING if facts.drooping else Travel.IDLE,
-        core.road.closure if in_doubt else Closure.BY_ITSELF,
+        core.road.closure if phase in CLOSING else Closure.BY_BUTTON,
         Lowered.BY_BUTTON if facts.drooping else Lowered.BY_NOBODY,
     )
     return evolve(core, approaches=approaches, road=road)

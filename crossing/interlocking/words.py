@@ -69,7 +69,7 @@ _HOLDING_THE_ROAD = {
         "{signal} is silent, so its aspect is unknown; it must report again", _NEEDS_DANGER
     ),
     Code.STORE_HOLD: Words(
-        "the stored state was damaged or does not fit this site file, "
+        "the stored state was damaged, cut off by a loss of power, or made for another site file, "
         "so a train may have been forgotten; use 'reset'"
     ),
     Code.ROWS_HOLD: Words("the site file's rows undo one another without end; mend them, or use 'reset'"),

@@ -29,7 +29,8 @@ def _command(site: Site, buttons: tuple[str, ...], with_gates: str, locally: str
 
 
 def filled(site: Site, text: str, approach: str = "") -> str:
-    return text.format(line=f" on the {approach} line" if approach else "", **phrases(site))
+    line, signal = (f" on the {approach} line", f"signal-{approach}") if approach else ("", "its signal")
+    return text.format(line=line, signal=signal, **phrases(site))
 
 
 def said(site: Site, term: Term, approach: str = "") -> str:

@@ -1,8 +1,8 @@
 """The words that a `[[rule]]` row is made of, and what each means.
 
 A condition is so for a time, an event happens in an instant, and an action stands while its row is in force.
-Each word's phrases are what `check`, `why` and the guide say of it. In them {line} is ' on the up line', and
-{closers} is 'the barriers', 'the gates' or 'the lights', whichever closes this site's road.
+Each word's phrases are what `check`, `why` and the guide say of it. In them {line} is ' on the up line',
+{signal} is that line's signal, and the rest are those of `sentences.phrases`.
 """
 
 from enum import StrEnum
@@ -42,13 +42,13 @@ class Condition(Word):
     OPENING = "opening", Meaning("the road is opening", "the road is not opening")
     ROAD_WARNED = (
         "road-warned",
-        Meaning("the sequence is between its first light and its last", "the sequence shows no light"),
+        Meaning("the road is being warned", "the road is not being warned"),
     )
     AMBER = "amber", Meaning("the amber is due", "the amber is not due", Part.LIGHTS)
     REDS_DUE = "reds-due", Meaning("the reds are due", "the reds are not due")
     LIGHTS_ALONE = (
         "lights-alone",
-        Meaning("a row has started the lights alone", "no row has started the lights alone", Part.CLOSERS),
+        Meaning("the lights have been started alone", "the lights have not been started alone", Part.CLOSERS),
     )
     STARTED_DOWN = (
         "started-down",
@@ -60,7 +60,7 @@ class Condition(Word):
             "{closers} are on their way down",
             "{closers} are not on their way down",
             Part.CLOSERS,
-            cure="all must be lowered first",
+            cure="none rises until all have been lowered",
         ),
     )
     LOWERED = "lowered", Meaning("{closers} are all lowered", "{closers} are not all lowered", Part.CLOSERS)
@@ -162,7 +162,7 @@ class Condition(Word):
     OVERRUN = (
         "overrun",
         _of_train(
-            "a train has passed its signal at danger{line}",
+            "a train has passed {signal} at danger",
             "no train has overrun{line}",
             "wait until it is clear",
             Part.SIGNALS,
@@ -332,7 +332,7 @@ class Action(Word):
         "show-yellow",
         Meaning("the yellow lamps show", "On the row's `approach`, or else on all.", Part.YELLOWS),
     )
-    FAILED_LAMP = "failed-lamp", Meaning("the 'failed' indication is lit", needs=Part.FAILED_LAMP)
+    FAILED_LAMP = "failed-lamp", Meaning("the failure lamp is lit", needs=Part.FAILED_LAMP)
     ALARM_APPROACHING = _alarm("approaching")
     ALARM_DISLOCATED = _alarm("dislocated")
     ALARM_EQUIPMENT = _alarm("equipment")

@@ -35,7 +35,9 @@ def test_any_train_passes_through_its_states_in_order(mph, length_m, option):
     )
     states = [event["state"] for event in lines(record, "train-up") if event["state"] != "stopped"]
     assert [state for state, _ in groupby(states)] == ["none", "approaching", "on-road", "clear", "none"]
-    assert not lines(record, "alarm-train-lost", "on")
+    (clear,), (_, gone) = lines(record, "train-up", "clear"), lines(record, "train-up", "none")
+    # One that takes longer than `departure_s` to leave seems to be coming the wrong way, and then to vanish.
+    assert bool(lines(record, "alarm-train-lost", "on")) == (gone["t"] - clear["t"] > 600)
 
 
 def test_a_line_takes_one_train_at_a_time():

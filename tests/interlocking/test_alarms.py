@@ -3,8 +3,9 @@
 import pytest
 
 from actors.messages import Trouble, Unlinked
+from crossing.interlocking.causes import Cause, Code
 from crossing.interlocking.step import step
-from tests.interlocking.situations import LOST, OVERRUN, RELEASED, RELEASED_THRICE, situation
+from tests.interlocking.situations import LOST, OVERRUN, RELEASED, RELEASED_THRICE, situation, spelt
 
 OBSTRUCTED = "obstruct vehicle; given closed"
 STANDING = [
@@ -15,14 +16,14 @@ STANDING = [
     ("yapton", "fault add power mains-failed", ["mains-failed mains-failed the battery"]),
     ("yapton", "given no-power", ["equipment device-failed power", "mains-failed mains-failed no power"]),
     ("yapton, alarms.mains_failed = false", "fault add power mains-failed", []),
-    ("yapton", "fault add light-yn both-reds-failed; given closed", ["equipment lamp-failed light-yn"]),
+    ("yapton", "fault add light-yn both-reds-failed; given closed", ["equipment double-red light-yn"]),
     *(
         (
             site,
             "fault add light-yn both-reds-failed; fault add light-yo both-reds-failed; given closed",
             [
-                "equipment lamp-failed light-yn",
-                "equipment lamp-failed light-yo",
+                "equipment double-red light-yn",
+                "equipment double-red light-yo",
                 "reds-failed reds-failed light-yn, light-yo",
             ],
         )
@@ -56,9 +57,14 @@ STANDING = [
     (
         "cullybackey-north",
         "given closed; fault add barriers stuck; press raise; wait 11",
-        ["slow slow-to-rise"],
+        ["slow rising:alarm-slow"],
     ),
     ("yapton", OVERRUN, ["overrun overrun up"]),
+    ("lissue", "shunt up exit", ["wrong-way wrong-way up"]),
+    ("yapton", "shunt up exit; shunt up island", ["overrun wrong-way up", "wrong-way wrong-way up"]),
+    ("lissue", "mode local; train up", ["approaching train-approaching:alarm-approaching up"]),
+    ("lissue", "given closed-locally; train up", []),
+    ("lodge-farm", "mode local; train up", []),
     ("yapton", LOST, ["train-lost train-lost up"]),
     ("yapton", "press lower; wait 599", []),
     ("yapton", "press lower; wait 601", ["long-closure long-closure"]),
@@ -89,8 +95,8 @@ STANDING = [
 
 @pytest.mark.parametrize(("where", "steps", "expected"), STANDING)
 def test_the_alarms_that_stand(where, steps, expected):
-    _, state = situation(where, steps)
-    assert [" ".join([name, *cause]).strip() for name, cause in state.watch.standing] == expected
+    site, state = situation(where, steps)
+    assert [f"{name} {spelt(site, cause)}" for name, cause in state.watch.standing] == expected
 
 
 @pytest.mark.parametrize(
@@ -115,6 +121,6 @@ def test_the_lamps_that_are_lit(steps, lit):
 def test_trouble_is_an_alarm_that_decides_nothing_and_lasts_until_it_is_ended(end):
     site, before = situation("yapton", "given closed")
     troubled, _ = step(site, before, Trouble("module io", "too slow"))
-    assert troubled.watch.standing == (("equipment", ("trouble", "module io: too slow")),)
+    assert troubled.watch.standing == (("equipment", Cause(Code.TROUBLE, "module io: too slow")),)
     assert troubled.core == before.core
     assert step(site, troubled, end)[0].inputs.troubles == ()

@@ -21,18 +21,33 @@ from crossing import shipped
 from crossing.api import load_site
 from crossing.interlocking.inputs import reporting
 from crossing.interlocking.step import initial, step
-from crossing.interlocking.why import why
+from crossing.interlocking.why import road_subject, why
 from crossing.scenario.simulation import Simulation
 from crossing.site.devices import devices
 
 COMMANDS = [
     *(
         Command("press", button)
-        for button in ("lower", "raise", "stop", "crossing-clear", "acknowledge", "plunger-up")
+        for button in (
+            "lower",
+            "raise",
+            "stop",
+            "crossing-clear",
+            "acknowledge",
+            "plunger-up",
+            "initiate",
+            "cancel",
+        )
     ),
-    *(Command(verb, line) for verb in ("route set", "route cancel") for line in ("up", "down", "sideways")),
+    *(
+        Command(verb, line)
+        for verb in ("route set", "route cancel")
+        for line in ("up", "down", "up-fast", "sideways")
+    ),
     *(Command("mode", mode) for mode in ("auto", "auto", "manual", "local", "off")),
     *(Command("local", button) for button in ("lower", "raise")),
+    Command("gates", "close"),
+    Command("gates", "open"),
     Command("reset"),
     Command("dance"),
 ]
@@ -47,6 +62,7 @@ def reports(site, device, chance):
     place = chance.randrange(4)
     likely = {
         "barrier": BarrierReport(device, place == 0, place > 1, place == 3, toss(0.05), toss(0.95)),
+        "gate": BarrierReport(device, place == 0, place == 3, place == 3),
         "light": LightReport(
             device, chance.choice(["dark", "amber", "red", "red"]), toss(0.1), 2 * toss(0.1)
         ),
@@ -74,12 +90,12 @@ def messages(site, state, chance):
         return [chance.choice(COMMANDS)]
     if roll < 0.6 and state.said.demands:
         # The barriers do as they are told, so that the later phases are reached.
-        up = state.said.demands.nearside == "raise"
-        return [BarrierReport(name, not up, up, up) for name in devices(site).of("barrier")]
+        up = "raise" in state.said.demands.drives
+        return [BarrierReport(name, not up, up, up) for name in devices(site).of("barrier", "gate")]
     return [reports(site, device, chance)]
 
 
-@pytest.mark.parametrize("name", shipped.sites())
+@pytest.mark.parametrize("name", [*shipped.sites(), "four-lines"])
 def test_nothing_raises_the_guard_never_acts_and_why_always_answers(name):
     site, chance, phases = load_site(name), Random(name), set()
     for run in range(30):
@@ -89,6 +105,6 @@ def test_nothing_raises_the_guard_never_acts_and_why_always_answers(name):
                 before, (state, outputs) = state, step(site, state, message)
                 assert not isinstance(outputs, Refusal) or (state == before and outputs.reason.text)
             assert "guard-acted" not in {alarm.cause.code for alarm in state.watch.standing}
-            assert why(site, state)[0][0] == "barriers"
+            assert why(site, state)[0][0] == road_subject(site)
             phases.add(state.core.road.phase)
-    assert len(phases) >= 6
+    assert len(phases) >= (6 if site.equipment.barriers else 3)

@@ -6,7 +6,7 @@ from actors.messages import Command
 from crossing.interlocking.commands import refusal
 from crossing.scenario.language import parse_command
 from crossing.site.devices import devices
-from tests.interlocking.situations import LOST, OVERRUN, causes, situation
+from tests.interlocking.situations import LOST, OVERRUN, situation, spelt
 
 ANSWERS = [
     ("chapel-road", "", "press stop", "not-here press stop"),
@@ -22,17 +22,17 @@ ANSWERS = [
     ("yapton", "fault add cctv failed", "press lower", "no-picture"),
     ("yapton", "fault add cctv failed; mode local", "local lower", ""),
     ("yapton", "press lower; wait 9; press stop; fault add cctv failed", "press lower", ""),
-    ("yapton", OVERRUN, "press lower", "overrun up"),
+    ("yapton", OVERRUN, "press lower", "overrun:refuse-lower up"),
     ("yapton", f"given closed; {OVERRUN}", "press lower", ""),
-    ("yapton", f"given closed; hand raise barrier-yn; {OVERRUN}", "press lower", "overrun up"),
+    ("yapton", f"given closed; hand raise barrier-yn; {OVERRUN}", "press lower", "overrun:refuse-lower up"),
     ("yapton", "fault add track-up silent; wait 3", "press raise", ""),
     ("yapton", "given proceed", "press raise", "signal-cleared up"),
-    ("chapel-lane", "route set up; train up", "press raise", "train-due up"),
+    ("chapel-lane", "route set up; train up", "press raise", "train-approaching:close up"),
     ("chapel-lane", "route set up; train up; mode manual", "press raise", ""),
     ("trooperslane", "train up; wait 30", "press raise", ""),
-    ("lissue", "train up; wait 17; mode local", "local raise", "train-due up"),
+    ("lissue", "train up; wait 17; mode local", "local raise", "train-approaching:close up"),
     ("lissue", "given closed-locally; train up from=outer", "local raise", ""),
-    ("lissue", "given no-power; wait 9; mode local", "local raise", "no-power"),
+    ("lissue", "given no-power; wait 9; mode local", "local raise", "power-dead:drop"),
     ("yapton", "given closed; given no-power", "press raise", ""),
     ("yapton", "press lower; wait 20", "press crossing-clear", "clear-too-early"),
     ("yapton", "given closed; hand raise barrier-yn; wait 2", "press crossing-clear", "clear-too-early"),
@@ -58,7 +58,7 @@ ANSWERS = [
 def test_the_answer_to_a_command(where, steps, words, cause):
     site, state = situation(where, steps)
     answer = refusal(site, state.core, state.facts, parse_command(words, devices(site)))
-    assert [answer] == (causes(cause) or [None])
+    assert (spelt(site, answer) if answer else "") == cause
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,14 @@ import pytest
 from attrs import evolve
 
 from actors.messages import Latches
-from crossing.interlocking import core, locks, road
-from crossing.interlocking.facts import Lineside
-from crossing.interlocking.state import Approach, Core, Demands, Lock, Phase, Road, Stage
+from crossing.interlocking import core, locks, restart
+from crossing.interlocking.causes import Cause, Code
+from crossing.interlocking.demands import demands
+from crossing.interlocking.facts import Aspect, Lineside
+from crossing.interlocking.road import Moment
+from crossing.interlocking.state import Approach, Hold, Lock, Phase
+from crossing.interlocking.timers import Timer, Timing
+from crossing.interlocking.trains.sighting import Sighting, Stage
 from tests.interlocking.situations import LOST, OVERRUN, RELEASED, situation
 
 OPENED = "until train-up none; try route cancel up; mode local; local raise; until barriers raised; mode auto"
@@ -27,28 +32,31 @@ OPENED = "until train-up none; try route cancel up; mode local; local raise; unt
     ],
 )
 def test_once_the_road_is_open_again_nothing_is_left_behind(where, steps):
-    assert situation(where, f"{steps}; {OPENED}")[1].core == Core(road=Road(Phase.OPEN))
+    assert situation(where, f"{steps}; {OPENED}; wait 2")[1].core == situation(where, "")[1].core
 
 
 @pytest.mark.parametrize(
     ("timer", "before", "after"),
     [
-        ("lock-up", {"lock": 2, "in_doubt": True}, {"in_doubt": True}),
-        ("restart", {"lock": 2, "in_doubt": True}, {"lock": 2}),
+        ("lock", {"lock": Lock.TIMING, "in_doubt": True}, {"in_doubt": True}),
+        ("restart", {"lock": Lock.TIMING, "in_doubt": True}, {"lock": Lock.TIMING}),
         (
             "reset",
-            {"stage": 2, "lost": True, "plunger": True, "lock": 2, "in_doubt": True},
-            {"lock": 2, "in_doubt": True},
+            {
+                "trains": Sighting(Stage.APPROACHING, 1, True),
+                "plunger": True,
+                "lock": Lock.TIMING,
+                "in_doubt": True,
+            },
+            {"lock": Lock.TIMING, "in_doubt": True},
         ),
     ],
 )
 def test_a_timer_ends_its_own_hold_and_no_other(timer, before, after):
-    def up(lock=0, stage=0, **others):
-        return state.core.with_line(0, Approach(Stage(stage), lock=Lock(lock), **others))
-
     site, state = situation("yapton", "given closed")
-    running = evolve(up(**before), resetting=timer == "reset")
-    assert core.on_timer(site, running, state.facts, timer) == up(**after)
+    running = evolve(state.core.with_approach(0, Approach(**before)), resetting=timer == "reset")
+    ended = core.on_timer(site, running, state.facts, Timer(Timing(timer), 120))
+    assert ended == state.core.with_approach(0, Approach(**after))
 
 
 @pytest.mark.parametrize(
@@ -65,21 +73,21 @@ def test_a_timer_ends_its_own_hold_and_no_other(timer, before, after):
     ],
 )
 def test_the_lock_in_front_of_a_train_follows_what_its_driver_may_have_seen(lock, cleared, aspect, then):
-    line = Approach(Stage.APPROACHING, cleared=cleared, lock=Lock[lock])
-    assert locks.next_lock(situation("yapton", "")[0], line, Lineside(aspect=aspect)) is Lock[then]
+    line = Approach(Sighting(Stage.APPROACHING, 1), cleared=cleared, lock=Lock[lock])
+    assert locks.next_lock(line, Lineside(aspect=Aspect(aspect)), True) is Lock[then]
 
 
 def test_an_occupied_island_holds_the_barriers_whoever_the_train_is():
     site, state = situation("yapton", "given closed")
-    facts = evolve(state.facts, lines=(Lineside(frozenset({"island"})), Lineside()))
-    assert list(locks.against_raising(site, state.core, facts)) == [("train-inside", "up")]
+    facts = evolve(state.facts, approaches=(Lineside(frozenset({"island"})), Lineside()))
+    assert list(locks.against_raising(site, state.core, facts)) == [Cause(Code.TRAIN_INSIDE, "up")]
 
 
 @pytest.mark.parametrize(
     ("where", "steps", "phase"),
     [
-        ("yapton", "press lower; wait 9", "NEARSIDE"),
-        ("yapton", "press lower; wait 17", "OFFSIDE"),
+        ("yapton", "press lower; wait 9", "LOWERING"),
+        ("yapton", "press lower; wait 17", "LOWERING"),
         ("yapton", "mode manual; train up overrun; wait 81; press lower; wait 2", "WARNING"),
         ("yapton", "given closed; press raise; wait 1", "RISING"),
         ("yapton", "given closed; press raise; wait 6", "CLEARING"),
@@ -99,13 +107,16 @@ def test_the_phase(where, steps, phase):
 def test_a_restart_is_not_a_passing_train_and_ends_no_hold():
     site, state = situation("lodge-farm", "given closed-locally")
     stored = Latches(holds=("reds",))
-    assert core.latches(site, core.on_facts(site, core.starting(stored), state.facts, state.facts)) == stored
+    assert (
+        restart.latches(site, core.on_facts(site, restart.starting(site, stored), state.facts, state.facts))
+        == stored
+    )
 
 
 def test_a_train_found_again_beyond_its_signal_is_an_overrun_only_if_the_barriers_are_not_down():
     hidden = "given signalled-train; until train-up past-signal; fault add track-up lost; wait 1"
     for steps, overrun in ((hidden, False), (f"{hidden}; hand raise barrier-yn; wait 2", True)):
-        assert situation("yapton", f"{steps}; fault clear all")[1].core.overrun is overrun
+        assert situation("yapton", f"{steps}; fault clear all")[1].core.approaches[0].overrun is overrun
 
 
 @pytest.mark.parametrize(
@@ -113,18 +124,28 @@ def test_a_train_found_again_beyond_its_signal_is_an_overrun_only_if_the_barrier
     [
         ("yapton", "", {}),
         ("lissue", "", {}),
-        ("lissue", "given closed-locally", {"lights": "red", "sound": True, "nearside": "lower"}),
+        (
+            "lissue",
+            "given closed-locally",
+            {"lights": "red", "pedestrian_red": True, "sound": True, "drives": ("lower",)},
+        ),
         (
             "yapton",
             "given closed",
-            {"lights": "red", "nearside": "lower", "offside": "lower", "picture": True},
+            {"lights": "red", "pedestrian_red": True, "drives": ("lower", "lower"), "picture": True},
         ),
         ("chapel-lane", "press lower", {"lights": "amber", "sound": True}),
-        ("chapel-lane", "given closed", {"lights": "red", "nearside": "lower", "scan": True}),
+        (
+            "chapel-lane",
+            "given closed",
+            {"lights": "red", "pedestrian_red": True, "drives": ("lower",), "scan": True},
+        ),
     ],
 )
 def test_nothing_more_is_demanded_than_the_phase_and_the_site_need(where, steps, wanted):
-    assert situation(where, steps)[1].said.demands == Demands(**wanted)
+    told = situation(where, steps)[1].said.demands._asdict()
+    at_rest = (False, "dark", (False, False), ("hold",), ("hold", "hold"))
+    assert {name: value for name, value in told.items() if value not in at_rest} == wanted
 
 
 def test_an_override_ends_with_its_overrun():
@@ -134,25 +155,28 @@ def test_an_override_ends_with_its_overrun():
 
 def test_a_damaged_store_does_not_lower_barriers_that_failed_reds_keep_up():
     site, state = situation("lodge-farm", "fault add light-yn both-reds-failed; train up; wait 4")
-    for hold, stays_up in (("store", True), ("power", False)):
-        assert road.stays_up(site, evolve(state.core, holds=frozenset({hold})), state.facts) is stays_up
+    assert Moment(site, evolve(state.core, hold=Hold.STORE), state.facts).kept_up()
+    site, state = situation(
+        "lodge-farm", "fault add light-yn both-reds-failed; train up; wait 4; given no-power"
+    )
+    assert not Moment(site, state.core, state.facts).kept_up()
 
 
 def test_barriers_short_of_raised_are_not_lifted_by_a_closure_that_found_them_still():
     _, state = situation("yapton", "fault add barrier-yn silent; wait 3; press lower")
-    assert state.said.demands.nearside == "hold"
+    assert state.said.demands.drives == ("hold", "hold")
 
 
 @pytest.mark.parametrize(("routed", "entering"), [("up", 1), ("down", 0)])
 def test_on_a_single_line_a_train_from_either_side_uses_up_the_route(routed, entering):
     site, state = situation("yapton, single", f"route set {routed}")
     lines = tuple(Lineside(frozenset({"inner"} if index == entering else ())) for index in (0, 1))
-    after = core.on_facts(site, state.core, state.facts, evolve(state.facts, lines=lines))
-    assert [line.route for line in after.lines] == [False, False]
+    after = core.on_facts(site, state.core, state.facts, evolve(state.facts, approaches=lines))
+    assert [line.route for line in after.approaches] == [False, False]
 
 
 @pytest.mark.parametrize(("moving", "offside"), [("barrier-yn", "hold"), ("barrier-yo", "carry-on")])
 def test_after_a_restart_the_offside_goes_on_down_only_behind_the_nearside(moving, offside):
     site, state = situation("yapton", f"press lower; until {moving} lowering; wait 3; restart; wait 1")
-    told = road.demands(site, state.core, state.facts)
-    assert (state.core.road.phase, told.nearside, told.offside) == (Phase.WARNING, "carry-on", offside)
+    told = demands(site, state.core, state.facts)
+    assert (state.core.road.phase, *told.drives) == (Phase.WARNING, "carry-on", offside)

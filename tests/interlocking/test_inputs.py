@@ -3,7 +3,6 @@
 from functools import reduce
 
 import pytest
-from attrs import evolve
 
 from actors.messages import BarrierReport, Expired, LightReport, Silent, StateReport, Unlinked
 from crossing.interlocking.facts import Facts, Lineside
@@ -29,7 +28,7 @@ def after(where, steps, messages):
         ("yapton", BarrierReport("barrier-yn", True, True, True), UNPROVED),
         ("yapton", BarrierReport("barrier-yn", False, False, True), UNPROVED),
         ("yapton", BarrierReport("barrier-yn", *HIGH), {"raised": False, "drooping": True}),
-        ("yapton", BarrierReport("barrier-yn", *RAISED, powered=False), {"power": "dead"}),
+        ("yapton", BarrierReport("barrier-yn", *RAISED, powered=False), {"power": "dead", "lit": False}),
         ("yapton", LightReport("light-yn", "red", reds_failed=1), {"reds_showing": True}),
         ("yapton", LightReport("light-yn", "dark", reds_failed=2), {"reds_failed": {"light-yn"}}),
         ("yapton", Silent("light-yn"), {"light_silent": True}),
@@ -44,8 +43,8 @@ def after(where, steps, messages):
     ],
 )
 def test_what_one_report_changes_at_an_open_crossing(site, message, changes):
-    lines = {"lines": (Lineside(**changes["lines"]), Lineside())} if "lines" in changes else {}
-    assert after(site, "", [message]) == Facts(**changes | lines)
+    others = {name: value for name, value in changes.items() if name != "lines"}
+    assert after(site, "", [message]) == Facts((Lineside(**changes.get("lines", {})), Lineside()), **others)
 
 
 @pytest.mark.parametrize(
@@ -68,16 +67,32 @@ def test_a_lowered_contact_may_open_for_the_grace_time_alone(contacts, lowered):
 
 
 def test_what_lowered_barriers_and_lit_reds_prove():
-    expected = {"left_raised": True, "lowered": True, "nearside_lowered": True, "drooping": True}
+    expected = {"left_raised": True, "lowered": True, "stages_lowered": 1, "drooping": True}
     lit = {"reds_proved": True, "reds_showing": True}
     assert after("lissue", "given closed-locally", []) == Facts(
-        raised=False, past_reds_off=False, **expected, **lit
+        (Lineside(),) * 2, raised=False, past_reds_off=False, **expected, **lit
     )
 
 
 def test_once_the_link_is_lost_nothing_is_proved_or_believed():
-    nothing = evolve(
-        Facts(complete=False, light_silent=True, power="unknown", picture="failed", **UNPROVED),
-        lines=(Lineside(None, "unknown"),) * 2,
-    )
+    unknown = {
+        "complete": False,
+        "light_silent": True,
+        "power": "unknown",
+        "picture": "failed",
+        "daylight": False,
+    }
+    nothing = Facts((Lineside(None, "unknown"),) * 2, **unknown, **UNPROVED)
     assert after("yapton", "given proceed", [Unlinked(), StateReport("power", "mains")]) == nothing
+
+
+def test_a_treadle_that_springs_back_between_axles_stays_operated():
+    down, up = StateReport("treadle-up", "operated"), StateReport("treadle-up", "idle")
+    assert after("balnamore", "", [down, up, up]).approaches[0].treadle == "operated"
+    assert after("balnamore", "", [down, up, Expired("treadle-up")]).approaches[0].treadle == "idle"
+    assert after("balnamore", "", [Silent("treadle-up")]).approaches[0].treadle == "unknown"
+
+
+def test_a_battery_that_does_not_feed_the_lights_leaves_them_unlit():
+    standby = [StateReport("power", "standby")]
+    assert (after("wallingford", "", standby).lit, after("lodge-farm", "", standby).lit) == (False, True)

@@ -5,6 +5,7 @@ import pytest
 from actors.effects import CancelTimer, Send, Show, StartTimer
 from actors.messages import STORE, Command, Demand, Expired, Latches, Linked, Poll, Unlinked
 from crossing.interlocking.inputs import reporting
+from crossing.interlocking.state import Hold
 from crossing.interlocking.step import initial, step
 from tests.interlocking.situations import LOST, situation
 
@@ -71,16 +72,16 @@ def test_a_lost_link_stops_the_timers_raises_one_alarm_and_demands_nothing():
 def test_a_lost_link_keeps_the_mode_the_holds_and_a_lost_train():
     site, before = situation("lodge-farm", f"{LOST}; given no-power; mode local")
     state, effects = play(site, before, Unlinked())
-    assert state.said.latches == Latches("local", ("approaching", "none"), ("power",))
+    assert state.said.latches == Latches("local", (("up", "approach"),), ("power",))
     assert "alarm-train-lost" not in shown(effects)
 
 
 def test_what_was_stored_is_in_force_after_a_restart():
     site, healthy = situation("yapton", "")
-    stored = Latches("manual", ("none", "on-road"), ("store",), buzzer=True, awaits="stop")
+    stored = Latches("manual", (("down", "island"),), ("store",), buzzer=True, awaits="stop")
     state, effects = play(site, initial(site, stored), Linked(), *healthy.inputs.reports)
     assert Send(STORE, stored) in effects
-    assert [(name, *cause) for name, cause in state.watch.standing] == [
+    assert [(name, *cause[:2]) for name, cause in state.watch.standing] == [
         ("equipment", "store-hold", "store"),
         ("overrun", "overrun", "down"),
         ("train-lost", "train-lost", "down"),
@@ -99,8 +100,8 @@ def test_a_damaged_store_closes_the_road_until_a_reset_has_run():
     state, effects = play(site, initial(site, Latches(holds=("store",))), Linked(), *healthy.inputs.reports)
     assert demands(effects)["light-yn"] == "amber"
     state, effects = play(site, state, Command("mode", "local"), Command("reset"))
-    assert (timers(effects), state.core.holds) == ([StartTimer("reset", 120)], {"store"})
-    assert play(site, state, Expired("reset"))[0].core.holds == set()
+    assert (timers(effects), state.core.hold) == ([StartTimer("reset", 120)], Hold.STORE)
+    assert play(site, state, Expired("reset"))[0].core.hold is Hold.NONE
 
 
 def test_a_timer_is_started_once_and_cancelled_only_while_it_runs():
@@ -153,7 +154,8 @@ def test_what_the_guard_withholds_is_not_sent_and_raises_the_alarm():
     site, state = situation("yapton", "given closed; press crossing-clear")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
-            "crossing.interlocking.step.guard", lambda site, facts, wanted: wanted._replace(go=(False, False))
+            "crossing.interlocking.step.guard",
+            lambda site, facts, wanted, _: wanted._replace(go=(False, False)),
         )
         _, effects = step.__wrapped__(site, state, Command("route set", "up"))
     assert demands(effects) == {}

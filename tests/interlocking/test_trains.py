@@ -1,112 +1,175 @@
-"""Train detection, one change of the sections at a time."""
+"""Train detection, one change of the sections at a time.
+
+Each table gives a line's reports in turn, parted by '>'. Every clearing lasts for `rejoin_s`, unless '~' parts
+the reports instead. On a line worked both ways, the far side's sections are written 'far-inner' and so on.
+"""
+
+import re
 
 import pytest
 
-from crossing.interlocking.state import Approach, Stage
-from crossing.interlocking.trains import follow, on_single_line
+from crossing.api import load_site
+from crossing.interlocking.trains import count
+from crossing.interlocking.trains.count import Count
+from crossing.interlocking.trains.sighting import from_store, to_store
+from crossing.interlocking.trains.tally import MOST_COUNTED, Move
+from crossing.interlocking.trains.train import Heading, Sight
+from crossing.site.layout import lines
+from tests.orders.runner import site_with
 
-NONE, DISTANT, APPROACHING, INSIDE, ON_ROAD = range(5)
+ONE_WAY = lines(load_site("lissue"))[0]
+(BOTH_WAYS,) = lines(site_with("lissue", ("railway.single_line = true",)))
+NAMES = ("outer", "approach", "inner", "island", "far-inner", "far-approach", "far-outer")
+PLACES = dict(zip(NAMES, range(-3, 4), strict=True)) | {"exit": 1}
+TREADLES = {"treadle": Heading.ALONG, "far-treadle": Heading.AGAINST}
 
 
-def sections(names):
-    return None if names == "silent" else frozenset(names.split())
+def followed(line, reports, counted=None):
+    """The count at the end, and every move on the way."""
+    counted, moves = counted or Count(), []
+    parts = re.split("([>~])", reports + ">")
+    for number, (report, parting) in enumerate(zip(parts[::2], parts[1::2], strict=False)):
+        words = report.split()
+        occupied = frozenset(PLACES[word] for word in words if word in PLACES)
+        trodden = [TREADLES[word] for word in words if word in TREADLES]
+        counted, made = count.follow(line, counted, occupied, trodden, "restart" in words and not number)
+        moves += [move for move, _ in made]
+        if parting == ">":
+            counted, made = count.settle(line, counted, len(counted.pencilled))
+            moves += [move for move, _ in made]
+        if "departure" in words:
+            counted, _ = count.give_up_leaving(line, counted)
+    return counted, moves
+
+
+def told(counted):
+    """Each train: how it stands, and '<' if it runs against the line's first approach."""
+    sights = {Sight.LOST: "lost", Sight.AWAITED: "awaited", Sight.RESURFACED: "resurfaced"}
+    return " ".join(
+        ("leaving" if train.leaving else sights.get(train.sight, "coming")) + "<" * (train.heading < 0)
+        for train in counted.trains
+    )
+
+
+PASSAGE = "approach > approach inner > inner > inner island > inner island exit > island exit > exit"
+ON_ANY_LINE = [
+    # Counted in and out.
+    ("outer", "coming", 0),
+    ("outer > outer approach > approach", "coming", 0),
+    (PASSAGE, "leaving", 1),
+    ("inner > inner island > island > island exit", "coming", 0),
+    ("inner > inner approach", "coming coming", 0),
+    ("approach > inner > island > exit", "leaving", 1),
+    # A section may clear only while the next is occupied.
+    ("outer > ", "lost", 0),
+    ("inner > inner island > island > ", "lost", 0),
+    ("inner island exit > ", "lost", 0),
+    ("approach > approach inner > approach", "lost coming", 0),
+    ("approach > approach inner > approach > ", "lost lost", 0),
+    ("inner > inner approach > island approach > island > island exit > exit", "leaving lost", 1),
+    ("inner ~ inner approach ~ island approach ~ island ~ island exit ~ exit", "leaving lost", 1),
+    ("inner > inner approach > inner > inner island > island > island exit > exit", "leaving lost", 1),
+    # Found again.
+    ("approach >  > approach", "coming", 0),
+    ("approach >  > island > island exit > exit", "leaving", 1),
+    ("inner >  > approach", "lost coming", 0),
+    ("inner >  > outer > outer approach > approach", "lost coming", 0),
+    (f"inner >  > {PASSAGE}", "leaving", 1),
+    ("island >  > exit", "leaving", 1),
+    ("inner >  > exit", "resurfaced", 0),
+    ("inner >  > exit > exit island", "lost coming<", 0),
+    ("inner > inner approach >  > inner approach", "coming coming", 0),
+    ("inner > inner approach >  > island > island exit > exit", "leaving lost", 1),
+    # A flicker is no second train, and a gap between wagons no end of one.
+    ("approach > approach inner > inner ~ inner approach ~ inner", "coming", 0),
+    ("approach ~  ~ approach", "coming", 0),
+    ("inner > inner island exit > inner exit ~ inner island exit", "coming", 1),
+    ("inner > inner island exit > inner exit", "leaving coming", 1),
+    ("inner > inner island exit > inner exit > inner island exit > island exit > exit", "leaving leaving", 2),
+    # A treadle only adds trains.
+    ("treadle", "awaited", 0),
+    ("treadle > approach", "coming", 0),
+    ("approach > approach treadle", "coming", 0),
+    ("outer > outer treadle > outer approach", "coming", 0),
+    ("treadle > approach > approach treadle", "coming coming", 0),
+    ("treadle > island > island exit > exit", "leaving", 1),
+    (f"treadle > approach > approach treadle > {PASSAGE}", "leaving lost", 1),
+    # What has been too long in leaving is coming back.
+    (f"{PASSAGE} departure", "coming<", 1),
+]
+ONE_WAY_ONLY = [
+    (f"{PASSAGE} > ", "", 1),
+    (f"{PASSAGE} ~  ~ exit", "leaving", 1),
+    (f"{PASSAGE} >  > exit", "coming<", 1),
+    ("exit > exit island > exit island inner > inner", "leaving<", 1),
+    ("exit > exit island > island inner > inner > inner approach > approach > outer > ", "", 1),
+    ("exit > ", "lost<", 0),
+    ("inner >  > exit > ", "", 1),
+    ("restart exit", "leaving", 0),
+    ("restart island exit", "coming", 0),
+    ("restart approach exit", "leaving coming", 0),
+]
+BOTH_WAYS_ONLY = [
+    ("far-approach > far-inner > island > inner", "leaving<", 1),
+    (f"{PASSAGE} > far-inner far-approach > far-approach > far-outer > ", "", 1),
+    (f"{PASSAGE} > far-inner far-approach > far-inner", "coming<", 1),
+    (f"{PASSAGE} > far-approach > far-approach far-inner", "leaving coming<", 1),
+    (f"{PASSAGE} > far-approach > far-approach far-treadle", "leaving coming<", 1),
+    (f"{PASSAGE} > far-inner far-outer > far-inner far-approach far-outer", "leaving coming<", 1),
+    ("island > island inner > inner", "leaving<", 1),
+    ("island > island far-inner > far-inner", "leaving", 1),
+    ("approach >  > far-approach", "lost coming<", 0),
+    ("island >  > far-approach", "resurfaced", 0),
+    ("island >  > far-approach > far-approach far-outer > far-outer", "leaving", 1),
+    ("island >  > far-outer > far-outer far-approach", "lost coming<", 0),
+    ("restart far-inner", "coming<", 0),
+]
 
 
 @pytest.mark.parametrize(
-    ("reports", "stage", "news"),
-    [
-        ("outer", DISTANT, ""),
-        ("outer > approach", APPROACHING, ""),
-        ("approach > approach inner", INSIDE, "entered"),
-        ("approach > approach inner > inner", INSIDE, ""),
-        ("approach > island", ON_ROAD, "entered"),
-        ("inner > island > island exit", ON_ROAD, ""),
-        ("inner > island > exit", NONE, "passed"),
-        ("inner > island > exit approach", APPROACHING, "passed"),
-        ("inner > island > inner exit", ON_ROAD, ""),
-        ("inner > island > inner", ON_ROAD, ""),
-        ("inner > exit", INSIDE, ""),
-        ("exit", NONE, ""),
-        ("elsewhere", NONE, ""),
-        ("approach > silent", APPROACHING, ""),
-        ("outer > ", DISTANT, "lost"),
-        ("approach > outer", APPROACHING, "lost"),
-        ("inner > island > ", ON_ROAD, "lost"),
-        ("inner >  > inner", INSIDE, ""),
-        ("inner >  > silent > inner", INSIDE, "entered"),
-        ("inner >  > approach", INSIDE, "lost"),
-        ("inner >  > approach > approach inner", INSIDE, "entered"),
-    ],
+    ("line", "reports", "trains", "passes"),
+    [(ONE_WAY, *row) for row in ON_ANY_LINE + ONE_WAY_ONLY]
+    + [(BOTH_WAYS, *row) for row in ON_ANY_LINE + BOTH_WAYS_ONLY],
 )
-def test_a_train_is_followed_through_the_sections(reports, stage, news):
-    line, before = Approach(), frozenset()
-    for occupied in map(sections, reports.split(" > ")):
-        (line, entered, passed, _), before = follow(line, before, occupied), occupied
-    told = {"entered": entered, "passed": passed, "lost": line.lost}
-    assert (line.stage, [name for name, so in told.items() if so]) == (stage, news.split())
+def test_trains_are_counted_by_their_sections(line, reports, trains, passes):
+    counted, moves = followed(line, reports)
+    assert (told(counted), moves.count(Move.PASSED)) == (trains, passes)
 
 
 @pytest.mark.parametrize(
-    ("before", "now", "still_leaving"),
+    ("reports", "expected"),
     [
-        ("island", "island inner", True),
-        ("island", "inner", True),
-        ("island inner", "inner", True),
-        ("island inner", "approach", True),
-        ("island inner", "island inner approach", True),
-        ("inner approach", "inner approach", True),
-        ("approach", "approach outer", True),
-        ("island", "approach", False),
-        ("island inner", "island", False),
-        ("island inner", "island approach", False),
-        ("island inner approach", "island inner", False),
-        ("island inner approach", "inner", False),
-        ("inner approach", "island inner approach", False),
-        ("approach", "inner approach", False),
-        ("approach", "", False),
+        ("outer", ""),
+        ("outer > outer approach", "STRUCK_IN"),
+        ("approach > approach inner > inner", "STRUCK_IN ENTERED"),
+        ("island", "ENTERED"),
+        ("inner >  > inner", "ENTERED REFOUND"),
+        ("inner ~  ~ inner", "ENTERED"),
+        ("inner > inner approach > inner", "ENTERED STRUCK_IN ENTERED"),
+        ("exit", "STRUCK_IN"),
+        ("exit > exit island", "STRUCK_IN ENTERED"),
     ],
 )
-def test_on_a_single_line_only_a_train_that_keeps_going_away_is_ignored(before, now, still_leaving):
-    near = sections(now)
-    line, seen = on_single_line(Approach(departing=sections(before)), Approach(), near, frozenset())
-    assert (line.departing, seen) == ((near, set()) if still_leaving else (set(), near))
+def test_each_move_is_news_once(reports, expected):
+    assert [move.name for move in followed(ONE_WAY, reports)[1]] == expected.split()
 
 
 @pytest.mark.parametrize(
-    ("ours", "theirs", "near", "far", "seen"),
+    ("before", "after", "trains"),
     [
-        (NONE, INSIDE, "island", "", ""),
-        (NONE, ON_ROAD, "island inner", "island", ""),
-        (NONE, ON_ROAD, "inner", "", "inner"),
-        (NONE, ON_ROAD, "island inner approach", "", "island inner approach"),
-        (NONE, APPROACHING, "island", "", "island"),
-        (APPROACHING, INSIDE, "island", "", "island"),
-        (ON_ROAD, NONE, "", "inner", "exit"),
-        (ON_ROAD, APPROACHING, "", "inner", ""),
-        (INSIDE, NONE, "", "island inner", "island exit"),
-        (APPROACHING, NONE, "approach", "island", "approach"),
-        (ON_ROAD, NONE, "island", "silent", "island"),
+        ("approach inner", "restart approach inner", "coming"),
+        ("inner > inner approach", "restart inner approach", "coming coming"),
+        ("approach", "restart", "lost"),
+        ("approach", "restart exit", "leaving lost"),
+        ("inner > inner island", "restart exit", "leaving"),
+        ("exit", "restart exit", "coming<"),
+        (PASSAGE, "restart", ""),
     ],
 )
-def test_what_one_approach_of_a_single_line_takes_for_its_own(ours, theirs, near, far, seen):
-    line, other = Approach(Stage(ours)), Approach(Stage(theirs))
-    assert on_single_line(line, other, sections(near), sections(far))[1] == sections(seen)
+def test_stored_trains_are_lost_until_the_track_shows_them(before, after, trains):
+    stored = from_store(ONE_WAY, to_store(ONE_WAY, followed(ONE_WAY, before)[0].trains))
+    assert told(followed(ONE_WAY, after, Count(stored, inked=stored))[0]) == trains
 
 
-def test_silence_forgets_that_a_train_was_leaving():
-    leaving = Approach(departing=sections("inner"))
-    assert on_single_line(leaving, Approach(), None, frozenset()) == (Approach(), None)
-
-
-@pytest.mark.parametrize(
-    ("before", "now", "found"),
-    [
-        ("", "inner", True),
-        ("silent", "island", True),
-        ("", "approach", False),
-        ("inner", "island", False),
-        ("island", "island exit", False),
-    ],
-)
-def test_a_train_is_found_when_it_turns_up_beyond_the_signal(before, now, found):
-    assert follow(Approach(Stage.INSIDE), sections(before), sections(now)).found is found
+def test_the_count_is_bounded():
+    assert len(followed(ONE_WAY, " > ".join(["treadle"] * 50))[0].trains) == MOST_COUNTED

@@ -3,14 +3,21 @@
 import pytest
 
 from actors.messages import Latches, Linked
+from crossing.interlocking.causes import Cause, Code
 from crossing.interlocking.step import initial, step
-from crossing.interlocking.why import why
+from crossing.interlocking.why import held_by, road_subject, why
 from crossing.interlocking.words import worded
-from tests.interlocking.situations import LOST, OVERRUN, RELEASED, RELEASED_THRICE, causes, situation
+from tests.interlocking.situations import LOST, OVERRUN, RELEASED, RELEASED_THRICE, running, situation, spelt
 from tests.orders.runner import site_with
 
 LOCKED = "mode manual; given signalled-train; route cancel up"
 DOWN_TRAIN = "mode manual; given closed; press crossing-clear; route set down; train down"
+REPAIR, LIFT = "fault clear all", "hand raise barriers"
+PASS_BY_HAND = "shunt up approach; shunt up inner; shunt up island; shunt up exit; " + "; ".join(
+    f"unshunt up {section}" for section in ("outer", "approach", "inner", "island")
+)
+NO_HOLD = "chapel-lane, rules.hold_for_next_train = false, rules.rise_when_cause_gone = false"
+SECOND_ROUTED = "route set up; train up; wait 60; route set down; train down; until train-up past-signal"
 BARRIERS = [
     ("yapton", "", "open"),
     ("yapton", "fault add track-up silent; wait 3", "open"),
@@ -39,14 +46,18 @@ BARRIERS = [
         "given closed; fault add track-up silent; wait 3; unlink; restart; wait 3",
         "track-silent up; restart-locked down; restart-locked up",
     ),
-    ("yapton", OVERRUN, "overrun up; train-inside up"),
+    ("yapton", OVERRUN, "overrun:no-lowering up; train-inside up"),
     (
         "yapton",
         "mode manual; train up overrun; wait 70; press lower; until train-up clear",
         "after-overrun",
     ),
-    ("cullybackey-north", "given closed; fault add barriers stuck; press raise; wait 11", "slow-to-rise"),
-    ("chapel-lane", "route set up; train up; obstruct vehicle; until barriers lowered", "train-due up"),
+    ("cullybackey-north", "given closed; fault add barriers stuck; press raise; wait 11", "rising:hold-down"),
+    (
+        "chapel-lane",
+        "route set up; train up; obstruct vehicle; until barriers lowered",
+        "train-approaching:close up",
+    ),
     (
         "chapel-lane",
         "route set up; train up; obstruct vehicle; until barriers lowered; mode manual",
@@ -55,19 +66,23 @@ BARRIERS = [
     (
         "chapel-lane",
         "obstruct vehicle; route set up; press lower; train up; until barriers lowered",
-        "waits-for-raise",
+        "train-approaching:close up",
     ),
     ("chapel-lane", RELEASED, "release"),
     ("chapel-lane", RELEASED_THRICE, "releases-spent"),
-    ("lodge-farm", "fault add light-yn both-reds-failed; train up; wait 4", "stays-up"),
+    ("lodge-farm", "fault add light-yn both-reds-failed; train up; wait 4", "reds-unproved:keep-up"),
     ("lodge-farm", "fault add light-yn silent; wait 3; train up", "amber"),
-    ("lodge-farm", "given no-power; wait 9", "no-power; power-hold"),
-    ("lodge-farm", "given no-power; wait 9; fault clear all", "power-hold"),
-    ("lodge-farm", "fault add power mains-failed; press plunger-down; wait 20", "plunger-pressed down"),
-    ("lissue", "train up; wait 9", "lowering barrier-yn, barrier-zn; descent-incomplete"),
-    ("lissue", "train up; wait 17", "train-due up"),
-    ("lissue", "train up; wait 17; train down from=outer; until train-up clear", "train-due down"),
-    ("lissue", "train up; fault add light-yn both-reds-failed; until train-up none", "reds-hold"),
+    ("lodge-farm", "given no-power; wait 9", "no-power; power-dead:drop; power-dead:drop"),
+    ("lodge-farm", "given no-power; wait 9; fault clear all", "power-dead:drop"),
+    ("lodge-farm", "fault add power mains-failed; press plunger-down; wait 20", "plunger-pressed:close down"),
+    ("lissue", "train up; wait 9", "lowering barrier-yn, barrier-zn; lowering:hold-down"),
+    ("lissue", "train up; wait 17", "train-approaching:close up"),
+    (
+        "lissue",
+        "train up; wait 27; train down from=outer; until train-up clear",
+        "train-detected:stay-closed down",
+    ),
+    ("lissue", "train up; fault add light-yn both-reds-failed; until train-up none", "double-red:drop"),
     ("lissue", f"{LOST}; wait 2m; reset", "train-lost up; resetting"),
 ]
 
@@ -119,29 +134,112 @@ SIGNAL_UP = [
 
 
 def said_of(subject, site, state):
-    return [reason for each, reason in why(site, state) if each == subject]
+    return [spelt(site, cause) for each, cause in held_by(site, state) if each == subject]
 
 
 @pytest.mark.parametrize(("where", "steps", "expected"), BARRIERS)
 def test_what_holds_the_barriers(where, steps, expected):
     site, state = situation(where, steps)
-    assert said_of("barriers", site, state) == [worded(site, cause) for cause in causes(expected)]
+    assert said_of("barriers", site, state) == expected.split("; ")
 
 
 @pytest.mark.parametrize(("where", "steps", "expected"), SIGNAL_UP)
 def test_what_holds_a_signal_or_an_indicator(where, steps, expected):
     site, state = situation(where, steps)
     said = said_of("signal-up", site, state) + said_of("indicator-up", site, state)
-    assert said == [worded(site, cause) for cause in causes(expected)]
+    assert [each.removesuffix(" up") for each in said] == [
+        each.removesuffix(" up") for each in expected.split("; ")
+    ]
 
 
 def test_each_standing_alarm_has_a_row():
     site, state = situation("yapton", "fault add light-zo silent; wait 3")
-    assert said_of("alarm-equipment", site, state) == [worded(site, *causes("device-silent light-zo"))]
+    assert said_of("alarm-equipment", site, state) == ["device-silent light-zo"]
 
 
 def test_before_the_roll_call_it_says_what_is_awaited():
     site = site_with("yapton")
     unlinked = initial(site, Latches())
     for state, code in ((unlinked, "field-lost"), (step(site, unlinked, Linked())[0], "starting")):
-        assert why(site, state) == [("barriers", worded(site, *causes(code)))]
+        assert why(site, state) == [("barriers", worded(site, Cause(Code(code))))]
+
+
+# What holds the road, and then what takes just that cause away.
+CURES = [
+    ("yapton", "given closed", "waits-for-raise", "press raise"),
+    ("yapton", "press lower; wait 9; press stop", "stop", "press lower"),
+    ("yapton", f"{LOCKED}; mode auto; press stop; wait 121", "stop", "press raise"),
+    (
+        "yapton",
+        "given signalled-train; until train-up past-signal",
+        "train-inside up",
+        "until train-up clear",
+    ),
+    ("lissue", "train up; wait 17", "train-approaching:close up", "until train-up clear"),
+    (
+        "lissue",
+        "train up; wait 17; fault add track-down silent; until train-up none",
+        "track-silent down",
+        REPAIR,
+    ),
+    ("lissue", f"{LOST}; wait 2m", "train-lost up", "reset; wait 120"),
+    ("lissue", "train up wrong-way speed=10; wait 20", "wrong-way up", "until train-up clear"),
+    (
+        "lissue",
+        "shunt up outer; train down; until train-down none",
+        "train-detected:stay-closed up",
+        PASS_BY_HAND,
+    ),
+    ("lodge-farm", "given no-power; wait 9; fault clear all", "power-dead:drop", "mode local; local raise"),
+    (
+        "lodge-farm",
+        "fault add light-yn both-reds-failed; train up; wait 4",
+        "reds-unproved:keep-up",
+        f"{REPAIR}; wait 5",
+    ),
+    (
+        "wallingford",
+        "given closed-locally; given no-power; fault clear all",
+        "power-dead:stop-barriers",
+        LIFT,
+    ),
+    ("wallingford", "fault add power mains-failed; train up; wait 1", "unlit", f"{REPAIR}; wait 8"),
+    (
+        "cullybackey-station",
+        "train down; wait 190",
+        "train-strikes-in:lights-only down",
+        "press lower; wait 5",
+    ),
+    ("cresswellford", "gates close; wait 21", "waits-for-raise", "gates open"),
+    ("dunmere", "key on; given closed", "waits-for-raise", "press raise"),
+    # With no hold for the next train, it is that train's route which keeps the road closed, or its signal.
+    (NO_HOLD, f"{SECOND_ROUTED}; until train-up clear", "signal-cleared down", "route cancel down; wait 120"),
+    (
+        NO_HOLD,
+        f"fault add signal-down stuck-danger; {SECOND_ROUTED}; until train-up clear",
+        "signal-cleared down",
+        "route cancel down",
+    ),
+    (
+        NO_HOLD,
+        f"{SECOND_ROUTED}; fault add detector failed; until train-up clear; wait 120",
+        "train-approaching:close down",
+        "route cancel down",
+    ),
+]
+
+
+@pytest.mark.parametrize(("where", "steps", "cause", "cure"), CURES)
+def test_take_away_what_why_names_and_the_barriers_move(where, steps, cause, cure):
+    run = running(where, steps)
+    closers = run.here.of("barrier", "gate")
+    before = [run.states[name] for name in closers]
+    said = [
+        each
+        for each in said_of(road_subject(run.site), run.site, run.interlocking.state)
+        if each != "local-mode"
+    ]
+    assert said == [cause]
+    assert not run.wait(1, lambda: [run.states[name] for name in closers] != before)
+    run.run(cure)
+    assert run.wait(1, lambda: [run.states[name] for name in closers] != before)

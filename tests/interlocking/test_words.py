@@ -3,17 +3,26 @@
 After changing the words, run `python -m tests.interlocking.test_words` and read the difference.
 """
 
+import re
 from functools import reduce
 from pathlib import Path
 
-from crossing.interlocking.state import Cause
+import pytest
+
+from crossing import shipped
+from crossing.interlocking.causes import Cause, Code
+from crossing.interlocking.commands import site_has
+from crossing.interlocking.rows.postings import cause_of, postings
 from crossing.interlocking.words import WORDS, worded
+from crossing.scenario.language import VERBS, parse_command
 from crossing.site.devices import devices
-from tests.orders.cases import SITES
+from crossing.site.part import Part
 from tests.orders.runner import site_with
 
 TABLE = Path(__file__).with_name("words.txt")
+SITES = list(shipped.sites())
 SUBJECTS = {
+    "double-red": ["light-yn"],
     "not-here": ["press stop"],
     "device-silent": ["barrier-yn", "light-yn", "signal-up", "indicator-up", "track-up", "detector", "cctv"],
     "device-failed": ["sounder-yn", "pedestrian-y", "power"],
@@ -27,13 +36,33 @@ SUBJECTS = {
 }
 
 
+# The part without which a cause cannot arise.
+NEEDS = {
+    Part.SIGNALS: "no-route line-occupied single-line-in-use opposing-route overrun after-overrun",
+    Part.PROTECTION: "signal-cleared approach-locked signal-silent aspect-not-shown not-closed not-lowered dislocated",
+    Part.INDICATORS: "no-train reds-not-proved not-lowering",
+    Part.BARRIERS: "not-lowering boom-dislocated slow-lowering slow-raising",
+    Part.CLOSERS: "not-lowered dislocated lowering rising warning",
+    Part.GATES: "waits-for-gates",
+    Part.LIGHTS: "amber lamp-failed double-red reds-failed unlit",
+    Part.MINIATURES: "train-coming treadle-doubted not-open",
+    Part.STOP: "stop",
+    Part.PROOF: "not-proved-clear",
+    Part.CROSSING_CLEAR: "clear-too-early",
+    Part.CCTV: "no-picture picture",
+    Part.DETECTOR: "shut-in not-released releases-spent long-obstruction release",
+    Part.KEYSWITCH: "no-key",
+    Part.JUNCTION: "junction",
+    Part.ONE_WAY_LINE: "wrong-way",
+}
+
+
 def arises(code, site):
-    """Some words speak of what a site may not have."""
-    if code == "slow-to-rise":
-        return site.settings.rise_timeout_s is not None
-    if code == "overrun":
-        return site.rules.overrun is not None
-    return "{signal}" not in WORDS[code].text or site.equipment.protection != "none"
+    return all(part in site.parts for part, codes in NEEDS.items() if code in codes.split())
+
+
+def of_rows(site):
+    return [cause_of(posting, action) for posting in postings(site) for action in posting.row.then]
 
 
 def table():
@@ -47,9 +76,18 @@ def table():
                 if arises(code, site_with(name)):
                     timer = f" [timer {reason.timer}]" if reason.timer else ""
                     wordings.setdefault(reason.text + timer, []).append(name)
+            if not wordings:
+                continue
             usual = max(wordings, key=lambda text: len(wordings[text]))
             yield f"    {usual}"
             yield from (f"    at {', '.join(at)}: {text}" for text, at in wordings.items() if text != usual)
+    yield "\nrows"
+    told = {}
+    for name in SITES:
+        for cause in of_rows(site_with(name)):
+            if cause.subject != "down" or postings(site_with(name))[cause.posting].row.approach:
+                told.setdefault(worded(site_with(name), cause).text, []).append(name)
+    yield from (f"    at {', '.join(dict.fromkeys(at))}: {text}" for text, at in told.items())
 
 
 def test_each_cause_has_the_words_and_paragraph_in_the_table():
@@ -60,7 +98,59 @@ def test_each_key_is_an_option_of_the_site_file():
     """A misspelt one would quietly cite nothing, at some site that we do not ship."""
     for words in WORDS.values():
         for key in words.keys:
-            reduce(getattr, key.split("."), site_with("yapton"))
+            site = site_with("yapton")
+            reduce(getattr, key.split(".")[2:], site.approaches["up"]) if "{it}" in key else reduce(
+                getattr, key.split("."), site
+            )
+
+
+def test_every_cause_has_words():
+    assert WORDS.keys() == set(Code) - {Code.ROW}
+
+
+WITHOUT = {
+    Part.BARRIERS: r"barrier|\bboom",
+    Part.GATES: r"\bgates?\b",
+    Part.PLUNGERS: "plunger",
+    Part.SIGNALS: r"\broute\b|signal-",
+    Part.INDICATORS: "indicator-",
+    Part.DETECTOR: "detector",
+    Part.CCTV: "CCTV",
+    Part.KEYSWITCH: r"\bkey\b",
+}
+VARIANTS = [
+    ("lissue", ("settings.rise_timeout_s = 10",)),
+    ("lodge-farm", ("settings.rise_timeout_s = 10",)),
+    ("yapton", ("rules.overrun =",)),
+    ("chapel-lane", ("equipment.buttons = []",)),
+]
+
+
+@pytest.mark.parametrize(("name", "changes"), [*((name, ()) for name in [*SITES, "four-lines"]), *VARIANTS])
+def test_no_message_advises_what_the_site_cannot_do_or_speaks_of_what_it_lacks(name, changes):
+    site = site_with(name, changes)
+    way = next(iter(site.approaches))
+    fixed = [Cause(code, way) for code in WORDS if arises(code, site) and code is not Code.NOT_HERE]
+    for text in (worded(site, cause).text for cause in [*fixed, *of_rows(site)]):
+        for quoted in re.findall(r"(?<![a-z])'([a-z -]+)'", text):
+            assert takes(site, quoted), text
+        for part, pattern in WITHOUT.items():
+            assert part in site.parts or not re.search(pattern, text), text
+
+
+def takes(site, quoted):
+    """A quoted command, button or mode."""
+    if quoted in ("why", "hand raise"):
+        return quoted == "why" or Part.BARRIERS in site.parts
+    line = (
+        quoted
+        if quoted.split()[0] in VERBS
+        else f"mode {quoted}"
+        if quoted in ("auto", "manual", "local")
+        else f"press {quoted}"
+    )
+    command = parse_command("mode local" if quoted == "local" else line, devices(site))
+    return Part.KEYSWITCH in site.parts if command.verb == "key" else site_has(site, command)
 
 
 def test_a_device_with_a_hyphen_in_its_post_cites_the_paragraph_that_provides_it():

@@ -111,7 +111,8 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
         load_site(path)
 
 
-@pytest.mark.parametrize("name", shipped.sites())
+# The other two have no Order, or one that gives no figure.
+@pytest.mark.parametrize("name", sorted(shipped.sites().keys() - {"open-crossing", "miniature-lights"}))
 def test_every_limit_of_a_shipped_site_carries_its_paragraph(name):
     sources = load_site(name).sources
     assert all(source.para for key, source in sources.items() if key.startswith("limits."))

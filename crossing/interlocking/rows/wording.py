@@ -15,7 +15,9 @@ _UNDONE = {Term(Condition.LOWERED_LOCALLY, negated=True): Event.LOCAL_LOWER}
 
 def reason(site: Site, posting: Posting, action: Action) -> Reason:
     row = posting.row
-    trigger = said(site, row.when, posting.approach) + (f" for {row.after_s:g} s" if row.after_s else "")
+    trigger = said(site, row.when, posting.approach) + (
+        f" for more than {row.after_s:g} s" if row.after_s else ""
+    )
     is_alarm = action.startswith("alarm-")
     if is_alarm and row.whilst:
         trigger += " while " + listed((said(site, term) for term in row.whilst), "and")
@@ -29,6 +31,8 @@ def reason(site: Site, posting: Posting, action: Action) -> Reason:
     else:
         text = f"{trigger}, so {doing}" if doing else trigger
     cures = list(dict.fromkeys(_cures(site, posting))) + ["wait {left}"] * bool(row.for_s)
+    if action is Action.NO_LOWERING and Action.REFUSE_LOWER not in row.then:
+        cures.append(filled(site, Event.LOWER.meaning.cure))
     timer = time_in_force(posting).name if row.for_s else ""
     return Reason(f"{text}; {', or '.join(cures)}" if cures else text, row.para, timer)
 

@@ -26,7 +26,8 @@ def work(site: Site, core: Core, facts: Facts, happened: Happened = ()) -> Core:
 def ended_by(site: Site, core: Core, happened: Happened) -> Core:
     """With only the rows that these events end taken out of force, to see what else would stand."""
     standings = (
-        SPENT if _ended(posting, happened) else core.rows[posting.number] for posting in postings(site)
+        SPENT if standing is IN_FORCE and _ended(posting, happened) else standing
+        for posting, standing in zip(postings(site), core.rows, strict=True)
     )
     return evolve(core, rows=tuple(standings))
 
@@ -69,7 +70,7 @@ def _next(now: Now, posting: Posting, standing: Standing, happened: Happened) ->
     by_event = isinstance(row.when.word, Event)
     triggered = _is_so(now, posting, row.when, happened) and _while_holds(now, posting)
     if standing in (WAITING, IN_FORCE):
-        if _ended(posting, happened):
+        if _ended(posting, happened) and (by_event or standing is IN_FORCE):
             standing = SPENT
         elif not triggered and _lapsed(now, posting, standing):
             standing = IDLE

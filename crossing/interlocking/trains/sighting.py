@@ -78,11 +78,13 @@ def _stage(line: Line, train: Train) -> Stage:
 
 
 def to_store(line: Line, trains: Iterable[Train]) -> list[tuple[str, str]]:
-    """Each train that has not passed clear: its approach, and the section of its rear."""
+    """Each train that has not passed clear: its approach, and the furthest section that it has reached."""
     return [
         (
             approach_of(line, train.heading),
-            (Section.EXIT if is_wrong_way(line, train.heading) else _SECTIONS[min(train.rear, ISLAND)]).value,
+            (
+                Section.EXIT if is_wrong_way(line, train.heading) else _SECTIONS[min(train.front, ISLAND)]
+            ).value,
         )
         for train in trains
         if not train.leaving

@@ -66,7 +66,11 @@ class Tally:
             # One still short of the road is likelier, and holds the road for longer.
             finds.sort(key=lambda find: min(place * find[1].heading for place in run) > ISLAND)
             just_gone = exit_is_leaving and run == [BEYOND] and not self._line.both_ways
-            if finds and not (just_gone and finds[0][1].front < ISLAND):
+            if just_gone:
+                finds = [
+                    find for find in finds if find[1].heading is Heading.AGAINST or find[1].front >= ISLAND
+                ]
+            if finds:
                 self._find([index for index, train in finds if train.heading is finds[0][1].heading], run)
             elif just_gone:
                 self.trains.insert(0, Train(Heading.ALONG, BEYOND, BEYOND))

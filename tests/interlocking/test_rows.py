@@ -1,0 +1,99 @@
+"""How rows start and end, shown with rows that no shipped site has."""
+
+import pytest
+
+from crossing.api import load_site
+from crossing.interlocking.rows import conditions
+from crossing.site.loading import parse_site
+from crossing.site.vocabulary import Condition
+from tests.orders.runner import Run
+from tests.site.test_parts_and_rows import row
+
+SOUND, QUIET = "expect sounders sounding", "expect sounders silent"
+CASES = {
+    "with no until it follows its condition": (
+        "yapton",
+        [{"when": "dark", "then": "sound"}],
+        f"daylight off; {SOUND}; daylight on; {QUIET}",
+    ),
+    "while must hold too": (
+        "yapton",
+        [{"when": "dark", "while_": ["manual", "not-mains-failed"], "then": "sound"}],
+        f"daylight off; {QUIET}; mode manual; {SOUND}; fault add power mains-failed; {QUIET}",
+    ),
+    "an event ends it, and it waits for its condition to come again": (
+        "yapton",
+        [{"when": "dark", "then": "sound", "until": "raise"}],
+        f"daylight off; daylight on; {SOUND}; daylight off; press raise; {QUIET}; daylight on; daylight off; {SOUND}",
+    ),
+    "a condition ends it only once its own has gone": (
+        "yapton",
+        [{"when": "dark", "then": "sound", "until": "manual"}],
+        f"daylight off; mode manual; {SOUND}; mode auto; daylight on; {SOUND}; mode manual; {QUIET}",
+    ),
+    "after_s starts again if the condition lapses": (
+        "yapton",
+        [{"when": "dark", "after_s": 10, "then": "sound"}],
+        "daylight off; wait 9; daylight on; daylight off; after 10 sounders sounding",
+    ),
+    "for_s ends it": (
+        "yapton",
+        [{"when": "raise", "for_s": 10, "then": "sound"}],
+        f"press raise; {SOUND}; after 10 sounders silent",
+    ),
+    "a row for one approach ignores the other": (
+        "yapton",
+        [{"when": "train-strikes-in", "approach": "down", "then": "close"}],
+        "train up; hold lights dark 10; train down; expect lights amber",
+    ),
+    "stop-trains spares the other approach only if it names one": (
+        "yapton",
+        [
+            {"when": "dark", "approach": "down", "then": "stop-trains"},
+            {"when": "mains-failed", "then": "stop-trains"},
+        ],
+        "given proceed; route set down; daylight off; expect signal-down danger; expect signal-up proceed; "
+        "fault add power mains-failed; expect signals danger",
+    ),
+    "a restart ends no row that waits for something": (
+        "yapton",
+        [{"when": "mains-failed", "then": "hold-down", "until": "reset"}],
+        "given closed; fault add power mains-failed; fault clear all; unlink; restart; wait 130; refused press raise; "
+        "reset; wait 121; press raise",
+    ),
+    "stop-barriers outranks drop": (
+        "lodge-farm",
+        [{"when": "dark", "then": "drop"}, {"when": "mains-failed", "then": "stop-barriers"}],
+        "fault add power mains-failed; daylight off; expect lights red; hold barriers raised 30; fault clear all; "
+        "expect barriers lowering",
+    ),
+    "no row lifts a barrier in front of a train": (
+        "chapel-lane",
+        [{"when": "always", "then": ["let-out", "open-without-train"]}],
+        "given signalled-train; route cancel up; obstruct vehicle; hold barriers lowered 100",
+    ),
+    "rows that undo one another hold the road closed": (
+        "lodge-farm",
+        [{"when": "road-open", "while_": "dark", "then": "close"}],
+        "daylight off; alarm equipment - undo one another; until barriers lowered; daylight on; "
+        "hold barriers lowered 60; reset; until barriers raised within=130",
+    ),
+}
+
+
+@pytest.mark.parametrize("title", CASES)
+def test_a_row(title):
+    name, rows, steps = CASES[title]
+    Run(parse_site(load_site(name).text + "".join(row(**each) for each in rows), name)).run(steps)
+
+
+def test_a_hold_whose_row_has_gone_from_the_file_waits_for_reset():
+    run = Run(load_site("wallingford"))
+    run.run("given closed-locally; given no-power; fault clear all; unlink")
+    run.site = parse_site(run.site.text.replace('para = "50"\nwhen', 'para = "51"\nwhen'), "wallingford")
+    run.run("restart; alarm equipment - another site file")
+
+
+def test_every_condition_is_tested_by_something():
+    tested = {*conditions._OF_THE_CROSSING, *conditions._OF_AN_APPROACH, Condition.FAR_SIDE_OCCUPIED}
+    assert tested == set(Condition)

@@ -17,13 +17,15 @@ class View:
     def __init__(self, lights: Collection[str] = (), closers: Collection[str] = ()) -> None:
         self._lights, self._closers = lights, closers
         self.states: dict[str, str] = {}
-        self.lights_since_s = inf
+        self.lights_since_s = self.barred_since_s = inf
 
     def see(self, seen: Seen, now_s: float) -> None:
         self.states[seen.device] = seen.state
         if seen.device in self._lights:
             lit = any(self.states.get(light) in ("amber", "red") for light in self._lights)
             self.lights_since_s = min(self.lights_since_s, now_s) if lit else inf
+        elif seen.device in self._closers:
+            self.barred_since_s = min(self.barred_since_s, now_s) if self.barred else inf
 
     @property
     def road_clear(self) -> bool:
@@ -120,8 +122,9 @@ class MonitoringDriver(Driver):
     def _at_caution_s(self, view: View) -> float:
         if self.at_caution:
             return -inf
-        waits_for_someone = self._working.hand_worked and not view.barred
-        return inf if waits_for_someone else self._stopped_s + self._working.caution_wait_s
+        # Where someone must close the road first, white has not failed to show until that has been done.
+        since_s = max(self._stopped_s, view.barred_since_s) if self._working.hand_worked else self._stopped_s
+        return since_s + self._working.caution_wait_s
 
     def waits_for_authority(self, motion: Motion) -> bool:
         return self._working.hand_worked and self._stopped_s < inf and motion.front_m < 0

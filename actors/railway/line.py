@@ -61,6 +61,8 @@ class Line:
         effects: list[Effect] = []
         while self._trains and (due_s := min(train.due_s for train in self._trains)) <= now_s + _NEAR_S:
             self._now_s = max(due_s, self._now_s)
+            # A follower that comes as its leader passes clear must be reported with it, and not just after.
+            self._admit(self._now_s)
             effects += self._drive(self._now_s)
         # The line's own clock may be that hair ahead, and a train must never run backwards.
         self._now_s = now_s = max(now_s, self._now_s)

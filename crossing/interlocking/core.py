@@ -40,8 +40,9 @@ def on_facts(site: Site, core: Core, before: Facts, facts: Facts) -> Core:
     if restarting:
         # Barriers that a row had stopped can only have been lifted by hand meanwhile.
         lifted = facts.raised and facts.powered and Action.STOP_BARRIERS in doing(site, core)
-        passed = [each for each in happened if each[0] is Event.TRAIN_PASSED]
-        return _settle(site, restart.resume(site, core, facts), facts, happened=[*passed, *_BY_HAND * lifted])
+        return _settle(
+            site, restart.resume(site, core, facts), facts, happened=[*happened, *_BY_HAND * lifted]
+        )
     if core.resetting and any(
         at.occupied != frozenset() or at.treadle is Treadle.OPERATED for at in facts.approaches
     ):

@@ -108,6 +108,9 @@ def _recount(
             happened.append((_EVENTS[move], index[name]))
         if move is Move.PASSED:
             ways[name] = _passed(site, line, ways[name], heading)
+            if not any(way.trains.coming for way in ways.values()):
+                # A restart's lock is on the line, whichever way its train ran.
+                ways = {each: evolve(way, in_doubt=False) for each, way in ways.items()}
             road = evolve(road, closure=Closure.SERVED) if road.phase in (*CLOSING, Phase.RELEASE) else road
         elif move is not Move.STRUCK_IN:
             # With a track at fault, a train may be seen only from the wrong side, but it has used the route.

@@ -83,7 +83,9 @@ def resume(site: Site, core: Core, facts: Facts) -> Core:
     """Unless it finds the barriers raised and no train, it treats every signal as approach locked."""
     unknown = any(lineside.occupied is None for lineside in facts.approaches)
     in_doubt = unknown or not facts.raised or any(way.trains.coming for way in core.approaches)
-    with_reds = Phase.WARNING if in_doubt else Phase.RISING
+    # With nothing to lower, the reds alone are the closure, and one that was asked for waits for its button.
+    asked = Part.CLOSERS not in site.parts and facts.reds_showing and core.road.closure is Closure.BY_BUTTON
+    with_reds = Phase.WARNING if in_doubt or asked else Phase.RISING
     phase = Phase.DOWN if facts.lowered else with_reds if facts.reds_showing else Phase.OPEN
     unprotected = Part.SIGNALS in site.parts and not facts.lowered
     approaches = tuple(

@@ -54,7 +54,7 @@ class Railway(Simulation):
 
 
 def send(railway, chance, name, wrong_way=False, lengths_m=(20, 100, 400)):
-    """No train is faster than its site is laid out for. One that comes the wrong way has only the exit to warn."""
+    """None is faster than its site is laid out for. A wrong-way train has only the exit to warn of it."""
     mph = min(railway.site.approaches[name].passenger_mph, railway.site.approaches[name].freight_mph)
     options = [f"speed={chance.uniform(0.4, 1) * mph:.1f}", f"length={chance.choice(lengths_m)}", "follow"]
     if wrong_way:
@@ -90,8 +90,8 @@ def test_with_no_fault_every_train_is_protected_and_the_road_reopens_with_no_ala
 @pytest.mark.parametrize(("name", "changes"), [*UNPROTECTED, ("trooperslane", BOTH_WAYS)])
 def test_with_any_one_section_dead_no_train_meets_an_open_road(name, changes):
     """Two things no detection could see, and so are not tried. Two trains short enough to hide in one dead
-    section together may have been counted as one. And with no treadle or signal, a dead approach shows only as
-    the outer section clears, which a long train or a follower puts off."""
+    section together may have been counted as one. And with no treadle or signal, a dead approach shows only
+    as the outer section clears, which a long train or a follower puts off."""
     site = site_with(name, changes)
     for target in devices(site).sections:
         way, _, section = target.removeprefix("track-").rpartition("-")
@@ -109,7 +109,7 @@ def test_with_any_one_section_dead_no_train_meets_an_open_road(name, changes):
 
 @pytest.mark.parametrize(("name", "changes"), [*UNPROTECTED, ("lodge-farm", ())])
 def test_a_train_that_vanishes_after_it_was_seen_never_meets_an_open_road(name, changes):
-    """The track is given a blind spot for one train of several, from a moment when it has a section to itself."""
+    """The track goes blind to one train of several, from a moment when that has its sections to itself."""
     vanished = 0
     for seed in range(25):
         railway, chance = Railway(site_with(name, changes)), Random(seed)

@@ -24,7 +24,8 @@ CASES = {
     "an event ends it, and it waits for its condition to come again": (
         "yapton",
         [{"when": "dark", "then": "sound", "until": "raise"}],
-        f"daylight off; daylight on; {SOUND}; daylight off; press raise; {QUIET}; daylight on; daylight off; {SOUND}",
+        f"daylight off; daylight on; {SOUND}; daylight off; press raise; {QUIET}; "
+        f"daylight on; daylight off; {SOUND}",
     ),
     "a condition ends it only once its own has gone": (
         "yapton",
@@ -58,14 +59,14 @@ CASES = {
     "a restart ends no row that waits for something": (
         "yapton",
         [{"when": "mains-failed", "then": "hold-down", "until": "reset"}],
-        "given closed; fault add power mains-failed; fault clear all; unlink; restart; wait 130; refused press raise; "
-        "reset; wait 121; press raise",
+        "given closed; fault add power mains-failed; fault clear all; unlink; restart; wait 130; "
+        "refused press raise; reset; wait 121; press raise",
     ),
     "stop-barriers outranks drop": (
         "lodge-farm",
         [{"when": "dark", "then": "drop"}, {"when": "mains-failed", "then": "stop-barriers"}],
-        "fault add power mains-failed; daylight off; expect lights red; hold barriers raised 30; fault clear all; "
-        "expect barriers lowering",
+        "fault add power mains-failed; daylight off; expect lights red; hold barriers raised 30; "
+        "fault clear all; expect barriers lowering",
     ),
     "no row lifts a barrier in front of a train": (
         "chapel-lane",

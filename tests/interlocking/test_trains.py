@@ -1,6 +1,6 @@
 """Train detection, one change of the sections at a time.
 
-Each table gives a line's reports in turn, parted by '>'. Every clearing lasts for `rejoin_s`, unless '~' parts
+Each table gives a line's reports, parted by '>'. Every clearing lasts for `rejoin_s`, unless '~' parts
 the reports instead. On a line worked both ways, the far side's sections are written 'far-inner' and so on.
 """
 

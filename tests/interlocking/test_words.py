@@ -39,7 +39,8 @@ SUBJECTS = {
 # The part without which a cause cannot arise.
 NEEDS = {
     Part.SIGNALS: "no-route line-occupied single-line-in-use opposing-route overrun after-overrun",
-    Part.PROTECTION: "signal-cleared approach-locked signal-silent aspect-not-shown not-closed not-lowered dislocated",
+    Part.PROTECTION: "signal-cleared approach-locked signal-silent aspect-not-shown "
+    "not-closed not-lowered dislocated",
     Part.INDICATORS: "no-train reds-not-proved not-lowering",
     Part.BARRIERS: "not-lowering boom-dislocated slow-lowering slow-raising",
     Part.CLOSERS: "not-lowered dislocated lowering rising warning",

@@ -1,4 +1,4 @@
-"""The first release's site files load, and work as they did. `sites/` holds them, and four as single lines."""
+"""The first release's site files work as they did. `sites/` holds them, and four as single lines."""
 
 import json
 

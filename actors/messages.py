@@ -30,7 +30,7 @@ class Start(Message):
     """Every actor's first message."""
 
 
-@frozen
+@frozen(cache_hash=True)
 class Expired(Message):
     timer: str
 
@@ -89,7 +89,7 @@ class Report(Message):
     device: str
 
 
-@frozen
+@frozen(cache_hash=True)
 class BarrierReport(Report):
     lowered: bool
     past_reds_off: bool

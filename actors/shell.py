@@ -24,13 +24,11 @@ class Shell(Generic[State]):
         self.watcher: Callable[[State], object] | None = None
 
     def receive(self, message: Message, now_s: float) -> Sequence[Effect]:
-        if isinstance(message, Expired) and self._deadlines_s.pop(message.timer, None) is None:
+        if type(message) is Expired and self._deadlines_s.pop(message.timer, None) is None:
             return ()
-        if not isinstance(message, Request):
+        if type(message) is not Request:
             self.state, outputs = self._step(self.state, message)
-            if self.watcher:
-                self.watcher(self.state)
-            return () if isinstance(outputs, Refusal) else self._timed(outputs, now_s)
+            return () if not outputs or isinstance(outputs, Refusal) else self._timed(outputs, now_s)
         if message.command.verb == "why":
             return answer(message, why=[self._row(*held, now_s) for held in self._why(self.state)])
         self.state, outputs = self._step(self.state, message.command)

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from heapq import heapify, heappop, heappush
 from itertools import count
 from math import inf
@@ -23,6 +24,7 @@ class SimulatedDriver:
         self.now_s = 0.0
         self._actors, self._show, self._outside = actors, show, outside
         self._mail: deque[tuple[str, Message]] = deque((name, Start()) for name in actors)
+        # A cancelled timer stays here until its time.
         self._due: list[tuple[float, int, tuple[str, str]]] = []
         self._timers: dict[tuple[str, str], int] = {}
         self._tickets = count()
@@ -34,44 +36,43 @@ class SimulatedDriver:
 
     def run_until(self, end_s: float, done: Callable[[], bool] | None = None) -> bool:
         """Let time pass to `end_s`, or to the first instant that settles with `done` true. Says if it did."""
-        end_s = round(end_s, 6)
+        end_s, due, timers = round(end_s, 6), self._due, self._timers
         while True:
-            while self._mail:
-                self._deliver(*self._mail.popleft())
-            next_s = self._next_due_s()
-            if next_s > self.now_s and done is not None and done():
+            self._deliver_mail()
+            while due and timers.get(due[0][2]) != due[0][1]:
+                heappop(due)
+            next_s = due[0][0] if due else inf
+            if done is not None and next_s > self.now_s and done():
                 return True
             if next_s > end_s:
                 self.now_s = end_s
                 return False
-            self.now_s, _, key = heappop(self._due)
-            del self._timers[key]
-            self._deliver(key[0], Expired(key[1]))
+            self.now_s, _, key = heappop(due)
+            del timers[key]
+            self._mail.append((key[0], _expired(key[1])))
 
-    def _next_due_s(self) -> float:
-        due = self._due
-        while due and self._timers.get(due[0][2]) != due[0][1]:
-            heappop(due)
-        return due[0][0] if due else inf
-
-    def _deliver(self, name: str, message: Message) -> None:
-        if (actor := self._actors.get(name)) is None:
-            self._outside(name, message)
-            return
-        for effect in actor.receive(message, self.now_s):
-            if type(effect) is Send:
-                self._mail.append((effect.to, effect.message))
-            elif type(effect) is Show:
-                self._show(self.now_s, effect)
-            elif type(effect) is StartTimer:
-                self._start((name, effect.name), effect.seconds)
-            elif type(effect) is CancelTimer:
-                self._timers.pop((name, effect.name), None)
-
-    def _start(self, key: tuple[str, str], seconds: float) -> None:
-        self._timers[key] = ticket = next(self._tickets)
-        heappush(self._due, (round(self.now_s + seconds, 6), ticket, key))
-        if len(self._due) > 1000 + 2 * len(self._timers):
+    def _deliver_mail(self) -> None:
+        mail, actors, timers, now_s = self._mail, self._actors, self._timers, self.now_s
+        while mail:
+            name, message = mail.popleft()
+            if (actor := actors.get(name)) is None:
+                self._outside(name, message)
+                continue
+            for effect in actor.receive(message, now_s):
+                if type(effect) is Send:
+                    mail.append((effect.to, effect.message))
+                elif type(effect) is Show:
+                    self._show(now_s, effect)
+                elif type(effect) is StartTimer:
+                    key = (name, effect.name)
+                    timers[key] = ticket = next(self._tickets)
+                    heappush(self._due, (round(now_s + effect.seconds, 6), ticket, key))
+                elif type(effect) is CancelTimer:
+                    timers.pop((name, effect.name), None)
+        if len(self._due) > 1000 + 2 * len(timers):
             # Long timers that were cancelled would otherwise pile up until their time came.
-            self._due = [entry for entry in self._due if self._timers.get(entry[2]) == entry[1]]
+            self._due[:] = [entry for entry in self._due if timers.get(entry[2]) == entry[1]]
             heapify(self._due)
+
+
+_expired = lru_cache(maxsize=1024)(Expired)

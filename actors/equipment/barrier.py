@@ -1,5 +1,7 @@
 """A barrier machine. Its boom has an angle, moves at a steady rate, and can stop or reverse anywhere."""
 
+from functools import lru_cache
+
 from attrs import frozen
 
 from actors.effects import CancelTimer, Effect, Show, StartTimer
@@ -8,6 +10,9 @@ from actors.messages import BarrierReport, Expired, Hand, Message
 
 GUST_S, LULL_S = 0.3, 1.7
 _NEAR_DEG = 1e-3  # timers are rounded, so a boom reaches a contact only nearly
+# Sending the same object for the same news spares the interlocking a comparison.
+_report = lru_cache(maxsize=1024)(BarrierReport)
+_AT_REST = CancelTimer("contact")
 
 
 @frozen
@@ -45,7 +50,7 @@ class Barrier(Equipment):
 
     def report(self) -> BarrierReport:
         state, reds_off_deg = self._look.state, self._boom.reds_off_deg
-        return BarrierReport(
+        return _report(
             self.name,
             lowered=state == "lowered" and self._wind != "gust",
             past_reds_off=self._angle_deg > reds_off_deg
@@ -64,7 +69,8 @@ class Barrier(Equipment):
         if rate_deg_s != self._rate_deg_s:
             self._rate_deg_s = rate_deg_s
             self._look = self._looks(by if rate_deg_s else "")
-        return [self._next_contact(), *self._rock(message)]
+        windy = self._wind or "wind" in self.faults
+        return [self._next_contact(), *self._rock(message)] if windy else [self._next_contact()]
 
     def _travel(self, now_s: float) -> None:
         angle_deg = self._angle_deg + self._rate_deg_s * (now_s - self._measured_s)
@@ -106,10 +112,13 @@ class Barrier(Equipment):
 
     def _next_contact(self) -> Effect:
         if not self._rate_deg_s:
-            return CancelTimer("contact")
-        contacts_deg = (0.0, self._boom.reds_off_deg, self._boom.raised_deg)
-        times_s = [(contact_deg - self._angle_deg) / self._rate_deg_s for contact_deg in contacts_deg]
-        return StartTimer("contact", min(time_s for time_s in times_s if time_s > 0))
+            return _AT_REST
+        boom, angle_deg = self._boom, self._angle_deg
+        if self._rate_deg_s > 0:
+            next_deg = boom.reds_off_deg if angle_deg < boom.reds_off_deg else boom.raised_deg
+        else:
+            next_deg = boom.reds_off_deg if angle_deg > boom.reds_off_deg else 0.0
+        return StartTimer("contact", (next_deg - angle_deg) / self._rate_deg_s)
 
     def _rock(self, message: Message) -> list[Effect]:
         if "wind" not in self.faults or self._look.state != "lowered":

@@ -37,6 +37,8 @@ class Equipment:
         self._fitting = fitting
         self._shown = Show(self.name, "")
         self._reported: Report | None = None
+        # What it tells its watchers in each state, made once.
+        self._sights: dict[str, list[Effect]] = {}
 
     def appearance(self) -> Show:
         raise NotImplementedError
@@ -54,8 +56,9 @@ class Equipment:
         silent = "silent" in self.faults
         self.demand = (self.WHEN_SILENT or self.demand) if silent else self._told
         effects += self.react(message, now_s)
-        effects += self._show()
-        if not silent and (report := self.report()) != self._reported and report is not None:
+        if (look := self.appearance()) is not self._shown:
+            effects += self._show(look)
+        if not silent and (report := self.report()) is not None and report != self._reported:
             self._reported = report
             effects.append(Send(INTERLOCKING, report))
         return effects
@@ -83,15 +86,14 @@ class Equipment:
                     return [CancelTimer("silence")]
         return []
 
-    def _show(self) -> list[Effect]:
-        before, now = self._shown, self.appearance()
-        if now is before or now == before:
-            return []
-        self._shown = now
+    def _show(self, now: Show) -> list[Effect]:
+        before, self._shown = self._shown, now
         if now.state == before.state:
-            return [now]
-        seen = Seen(self.name, now.state)
-        return [now, *(Send(watcher, seen) for watcher in self._fitting.watchers)]
+            return [] if now.detail == before.detail else [now]
+        if now.state not in self._sights:
+            seen = Seen(self.name, now.state)
+            self._sights[now.state] = [Send(watcher, seen) for watcher in self._fitting.watchers]
+        return [now, *self._sights[now.state]]
 
 
 class Proved(Equipment):

@@ -53,21 +53,24 @@ class Line:
         self._trains: list[Train] = []
         self._shunted = {place for place in shunted if place in plan.shunts}
         self._now_s = self._free_s = self._left_s = -inf
+        # When something next happens to a train.
+        self._due_s = inf
         self._left_by: Way | None = None
         self._shown: dict[str, tuple[str, str, float]] = {}
         self._occupied = {part.track: (_NONE, _NONE) for part in plan.ways[0].stretches}
 
     def receive(self, message: Message, now_s: float) -> list[Effect]:
         effects: list[Effect] = []
-        while self._trains and (due_s := min(train.due_s for train in self._trains)) <= now_s + _NEAR_S:
-            self._now_s = max(due_s, self._now_s)
+        while self._due_s <= now_s + _NEAR_S:
+            self._now_s = max(self._due_s, self._now_s)
             # A follower that comes as its leader passes clear must be reported with it, and not just after.
             self._admit(self._now_s)
             effects += self._drive(self._now_s)
         # The line's own clock may be that hair ahead, and a train must never run backwards.
         self._now_s = now_s = max(now_s, self._now_s)
-        effects += self._hear(message, now_s)
-        if self._admit(now_s) or not isinstance(message, Expired):
+        if heard := type(message) is not Expired:
+            effects += self._hear(message, now_s)
+        if self._admit(now_s) or heard:
             effects += self._drive(now_s)
         return [*effects, self._wake(now_s)]
 
@@ -187,6 +190,7 @@ class Line:
             ahead = train if train.name in self._shown else None
             if not ahead:
                 self._see_off(train, now_s)
+        self._due_s = min([train.due_s for train in self._trains], default=inf)
         return [*effects, *self._occupy(), *pressed]
 
     def _see_off(self, train: Train, now_s: float) -> None:
@@ -217,7 +221,7 @@ class Line:
         return [train.appearance()] if look[1] == before[1] else [train.appearance(), sighted]
 
     def _wake(self, now_s: float) -> Effect:
-        due_s = min((train.due_s for train in self._trains), default=inf)
+        due_s = self._due_s
         if self._waiting and not self._trains:
             due_s = self._ready_s()
         elif self._waiting and self._may_follow():

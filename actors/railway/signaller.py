@@ -11,6 +11,8 @@ REACTION_S = 1.5
 FIRST_RETRY_S, LAST_RETRY_S = 30.0, 240.0
 CLEAR = Command("press", "crossing-clear")
 KEY_ON, KEY_OFF = Command("key", "on"), Command("key", "off")
+_AS_BOOMS: dict[str | None, str] = {"closed": "lowered", "open": "raised"}
+_REACT, _NO_RETRY = StartTimer("react", REACTION_S), CancelTimer("retry")
 
 
 @frozen
@@ -33,6 +35,7 @@ class Duties:
 class Signaller:
     def __init__(self, duties: Duties, on_duty: bool = False) -> None:
         self._duties, self._on_duty = duties, on_duty
+        self._routes = {way: Command("route set", way) for way in duties.aspects if duties.sets_routes}
         self._seen: dict[str, str] = {}
         self._trains: dict[str, Sighted] = {}
         self._tried: set[Command] = set()
@@ -68,14 +71,14 @@ class Signaller:
         if self._thinking or not self._on_duty or not self._duties.aspects:
             return []
         self._thinking = True
-        return [StartTimer("react", REACTION_S)]
+        return [_REACT]
 
     def _act(self) -> list[Effect]:
         wanted = [command for command in self._wanted() if command] if self._on_duty else []
         self._tried.intersection_update(wanted)
         if not wanted:
             self._retry_s = FIRST_RETRY_S
-            return [CancelTimer("retry")]
+            return [_NO_RETRY]
         for command in wanted:
             if command not in self._tried:
                 self._tried.add(command)
@@ -94,12 +97,12 @@ class Signaller:
         if waiting:
             self._closed_the_road = True
             yield from self._take_the_key()
-            yield from (Command("route set", way) for way in waiting if duties.sets_routes)
+            yield from map(self._routes.get, waiting)
             yield from self._close(any(train.state == "stopped" for train in trains))
-        elif self._booms() == {"raised"} or "rising" in self._booms():
+        elif (booms := self._booms()) == {"raised"} or "rising" in booms:
             self._closed_the_road = False
             self._holds_the_key &= self._seen.get("key") == "on"
-            yield KEY_OFF if self._holds_the_key and self._booms() == {"raised"} else None
+            yield KEY_OFF if self._holds_the_key and booms == {"raised"} else None
         elif self._closed_the_road and all(train.state in ("none", "clear") for train in trains):
             yield from self._take_the_key()
             yield duties.raise_
@@ -117,10 +120,7 @@ class Signaller:
         if not self._duties.closers:
             red = any(self._seen.get(light) == "red" for light in self._duties.lights)
             return {"lowered" if red else "lowering" if self._warning() else "raised"}
-        states = (self._seen.get(closer) for closer in self._duties.closers)
-        return {
-            "lowered" if state == "closed" else "raised" if state == "open" else state for state in states
-        }
+        return {_AS_BOOMS.get(state, state) for state in map(self._seen.get, self._duties.closers)}
 
     def _close(self, train_stopped: bool) -> Iterator[Command | None]:
         duties, booms = self._duties, self._booms()

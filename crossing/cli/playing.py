@@ -6,7 +6,7 @@ from typing import Any
 from actors.messages import Command
 from crossing.cli import FAILED, FINE
 from crossing.cli.replies import describe
-from crossing.record.event import Event, to_json
+from crossing.record.event import Event, to_lines
 from crossing.record.timeline import Timeline, clock
 from crossing.scenario.language import QUESTIONS
 from crossing.scenario.player import ScenarioFailed, play
@@ -34,15 +34,15 @@ def simulate(site: str, scenario: str, as_json: bool, seed: int) -> int:
 
 def _print_record(site: Site, steps: list[Step], seed: int) -> None:
     """Many lines at a time, as standard output may be unbuffered."""
-    lines: list[str] = []
+    lines: list[Event] = []
 
     def emit(event: Event) -> None:
-        lines.append(to_json(event) + "\n")
+        lines.append(event)
         if len(lines) >= 500:
             flush()
 
     def flush() -> None:
-        sys.stdout.write("".join(lines))
+        sys.stdout.write(to_lines(lines))
         lines.clear()
 
     try:

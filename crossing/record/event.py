@@ -14,6 +14,11 @@ FORMAT = 2
 to_json = json.JSONEncoder(check_circular=False, allow_nan=False).encode
 
 
+def to_lines(events: list[Event]) -> str:
+    """As JSON lines, in one pass. Every line starts with `t`, and no string can hold a bare quote."""
+    return to_json(events)[1:-1].replace('}, {"t": ', '}\n{"t": ') + "\n" if events else ""
+
+
 def doubted(event: Event) -> bool:
     """With remote I/O: the device is silent or contradicts itself, so its state is only taken to be this."""
     return event.get("contacts") in ("silent", "contradictory")

@@ -23,7 +23,7 @@ class Recorder:
         event = {"t": round(t_s, 3), "site": self._site.name, "device": device, "state": state, **detail}
         if device in self._devices:
             last, self.latest[device] = self.latest.get(device), event
-            if last and _news(last) == _news(event):
+            if last and last["state"] == state and _news(last) == _news(event):
                 return None
             self.states[device] = state
         elif device == "fault":

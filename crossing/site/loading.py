@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 import attrs
-import cattrs
 
 from crossing import shipped
 from crossing.errors import InputError, quoted, suggest
@@ -21,7 +20,6 @@ MOST_PROBLEMS = 100
 MOST_APPROACHES = 8
 _PLAIN_TABLES = ("", "modbus.")
 _SOURCE_KEYS = ("para", "assumed", "departure")
-_converter = cattrs.Converter()
 
 
 def load_site(site: str | Path) -> Site:
@@ -137,7 +135,7 @@ class _Reader:
             written = _value(written)
         if form := field.metadata["form"]:
             return form.convert(written)
-        return _converter.structure(values.checked(written, kind, field.metadata["range"]), kind)
+        return values.checked(written, kind, field.metadata["range"])
 
     def _note_source(self, key: str, written: Any, value_keys: tuple[str, ...]) -> None:
         marks = written if isinstance(written, dict) else {}

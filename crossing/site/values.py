@@ -25,7 +25,7 @@ def checked(value: Any, kind: Any, bounds: tuple[float, float]) -> Any:
     if origin is Literal:
         return _choice(value, get_args(kind))
     if origin is tuple:
-        return _list(value, get_args(kind)[0])
+        return tuple(_list(value, get_args(kind)[0]))
     if origin is dict:
         _expect(
             isinstance(value, dict) and len(value) <= MOST_ITEMS, f"a table of at most {MOST_ITEMS}", value

@@ -12,6 +12,7 @@ from crossing.assembly.field import (
     safe_at_once,
     seen_by_fail_safe,
     simulated_field,
+    works_on_battery,
 )
 from crossing.assembly.railway import duties, hand_worked, line_actors, stretches
 from crossing.interlocking.mimic import mimic
@@ -32,6 +33,7 @@ __all__ = [
     "seen_by_fail_safe",
     "simulated_field",
     "stretches",
+    "works_on_battery",
 ]
 
 _OWNERS = {

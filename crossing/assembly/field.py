@@ -122,10 +122,14 @@ def simulated_field(site: Site, start: FieldStart) -> dict[str, Behaviour]:
     }
 
 
+def works_on_battery(site: Site, name: str) -> bool:
+    load = _LOADS.get(devices(site).kinds[name])
+    return not load or site.equipment.battery_works(load)
+
+
 def _device(site: Site, name: str, start: FieldStart) -> Equipment:
     has, kind, chosen = site.equipment, devices(site).kinds[name], site.settings
-    on_battery = not _LOADS.get(kind) or has.battery_works(_LOADS[kind])
-    fitting = Fitting(name, _watchers(site, name), chosen.silence_s, on_battery)
+    fitting = Fitting(name, _watchers(site, name), chosen.silence_s, works_on_battery(site, name))
     match kind:
         case "barrier":
             return Barrier(fitting, _boom(site), start.angles_deg.get(name))

@@ -7,7 +7,7 @@ SIMULATED_ONLY = (
     "if the far end is 'crossing trackside', give the command to its socket"
 )
 _OF_BOTH = ("press plunger", "status", "help")
-_OF_CONTROLLER = ("press lower", "route", "mode", "local", "reset", "why")
+_OF_CONTROLLER = ("press lower", "press initiate", "gates", "route", "mode", "local", "reset", "why")
 
 
 def controllers_help(table: dict[str, Any]) -> dict[str, Any]:

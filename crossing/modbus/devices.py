@@ -4,6 +4,8 @@ from attrs import frozen
 
 from actors.clock import Clock
 from actors.effects import Behaviour, CancelTimer, Effect, Send, Show, StartTimer
+from actors.equipment.base import Fitting
+from actors.equipment.switch import TimeSwitch
 from actors.equipment.track import track_appearance
 from actors.messages import (
     CLOCK,
@@ -26,18 +28,27 @@ from actors.messages import (
     Unlinked,
 )
 from crossing import assembly
-from crossing.modbus.meanings import REDS, Roles, coils_for, demand_from, fallen_safe, report_from
+from crossing.modbus.meanings import CLOSERS, REDS, Roles, coils_for, demand_from, fallen_safe, report_from
 from crossing.modbus.scan import Contacts
 from crossing.site import Site
-from crossing.site.devices import STATES
+from crossing.site.devices import STATES, devices
 from crossing.site.points import HEARTBEAT, wiring
+from crossing.site.rows import barriers_fall
 
 COILS = "coils"
 # One aspect gives way to the next through a moment of both, or of neither.
 CHANGEOVER_S = 0.25
 # How a device that cannot be heard is recorded. Any other kind stays as it was last heard, if it ever was.
-_TAKEN_TO_BE = {"signal": "danger", "indicator": "red", "track": "occupied", "detector": "failed"}
-_NEVER_HEARD = {"barrier": "stopped", "power": "dead", "daylight": "off"}
+_TAKEN_TO_BE = {
+    "signal": "danger",
+    "indicator": "red",
+    "track": "occupied",
+    "detector": "failed",
+    "white-light": "dark",
+    "miniature": "red",
+    "key": "off",
+}
+_NEVER_HEARD = {"barrier": "stopped", "gate": "moving", "power": "dead", "daylight": "off"}
 
 
 @frozen
@@ -55,12 +66,16 @@ class Unheard(Message):
 
 def remote_field(site: Site, time: LocalTime) -> dict[str, Behaviour]:
     """Every actor but the interlocking."""
-    actors: dict[str, Behaviour] = {FAIL_SAFE: assembly.fail_safe(site), CLOCK: Clock(time, None)}
+    by_the_clock = any(point.name == "time-switch-night" for point in wiring(site).absent)
+    clock = Clock(time, site.settings.quiet_hours if by_the_clock else None)
+    actors: dict[str, Behaviour] = {FAIL_SAFE: assembly.fail_safe(site), CLOCK: clock}
     for name, kind in wiring(site).kinds.items():
-        if kind == "plunger":
+        if kind == "time-switch" and by_the_clock:
+            actors[name] = TimeSwitch(Fitting(name))
+        elif kind == "plunger":
             actors[name] = Plunger(name)
         elif kind != HEARTBEAT:
-            actors[name] = (Barrier if kind == "barrier" else Device)(site, name)
+            actors[name] = _OWN_WAYS.get(kind, Device)(site, name)
     return actors
 
 
@@ -75,7 +90,7 @@ class Device:
         self._failed: Roles = frozenset()
         self._report: Report | None = None
         self._in_doubt = False
-        self._state = _NEVER_HEARD.get(self._kind, STATES[self._kind][0])
+        self._state = _NEVER_HEARD.get(self._kind, STATES[devices(site).kinds[name]][0])
 
     def receive(self, message: Message, now_s: float) -> list[Effect]:
         match message:
@@ -114,7 +129,7 @@ class Device:
         report = report_from(self._kind, self._name, contacts.dead, contacts.live, self._failed)
         if report is not None:
             return [CancelTimer("changeover"), *self._appear(report), *self._tell(report)]
-        if self._kind == "barrier" or self._report in (None, Silent(self._name)):
+        if self._kind in CLOSERS or self._report in (None, Silent(self._name)):
             return self._give_up("contradictory")
         self._in_doubt = True
         return [] if was_in_doubt else [StartTimer("changeover", CHANGEOVER_S + contacts.skew_s)]
@@ -178,7 +193,7 @@ class Barrier(Device):
         if report.raised or report.lowered or self._rocking:
             state = "raised" if report.raised else "lowered"
         elif not report.powered:
-            state = "stopped" if self._site.rules.power_failure == "stay" else "lowering"
+            state = "lowering" if barriers_fall(self._site) else "stopped"
         else:
             state = self._going
         return effects + self._show(Show(self._name, state))
@@ -195,6 +210,28 @@ class Barrier(Device):
         elif before.past_reds_off != now.past_reds_off and self._going != "stopped":
             self._going = "rising" if now.past_reds_off else "lowering"
         return []
+
+
+class Gate(Device):
+    def _appear(self, report: Report) -> list[Effect]:
+        assert isinstance(report, BarrierReport)
+        return self._show(
+            Show(self._name, "closed" if report.lowered else "open" if report.raised else "moving")
+        )
+
+
+class Junction(Device):
+    """It has a contact only for its answer, so until then it is shown as it is told."""
+
+    def _demanded(self) -> list[Effect]:
+        return self._appear(self._report) if isinstance(self._report, StateReport) else []
+
+    def _appear(self, report: Report) -> list[Effect]:
+        answered = isinstance(report, StateReport) and report.state == "answered"
+        return self._show(Show(self._name, "answered" if answered else demand_from(self._kind, self._coils)))
+
+
+_OWN_WAYS: dict[str, type[Device]] = {"barrier": Barrier, "gate": Gate, "junction": Junction}
 
 
 class Plunger:

@@ -4,7 +4,7 @@ from collections.abc import Set
 
 from actors.equipment.track import SECTIONS
 from actors.messages import BarrierReport, LightReport, Report, StateReport, TrackReport
-from crossing.site.points.terminals import COILS
+from crossing.site.points.terminals import COILS, ROAD_SIGNALS
 
 Roles = frozenset[str]
 PERMISSIVE = frozenset(terminal.role for row in COILS.values() for terminal in row if terminal.permits)
@@ -24,7 +24,16 @@ _DEMANDS = {
     "light": ("dark", {"red": "red", "amber": "amber"}),
     "pedestrian": ("dark", {"red": "red"}),
     "sounder": ("silent", {"sound": "sounding"}),
+    "gate": ("hold", {"close": "lower", "reopen": "raise"}),
+    "traffic-signal": ("dark", {"red": "red", "amber": "amber", "green": "green"}),
+    "miniature": ("red", {"green": "green"}),
+    "white-light": ("dark", {"white": "white"}),
+    "yellow": ("off", {"on": "on"}),
+    "junction": ("idle", {"call": "called"}),
+    "second-train-sign": ("off", {"on": "on"}),
 }
+# For what closes the road: the coil that closes it, and the contact that shows that it has yet to start.
+CLOSERS = {"barrier": ("lower", "raised"), "gate": ("close", "open")}
 # For each kind with one thing to say: the contacts that are closed in each state. No other set is valid.
 _STATES: dict[str, dict[str, set[str]]] = {
     "signal": {"danger": {"danger-lit"}, "proceed": {"proceed-lit"}},
@@ -35,6 +44,13 @@ _STATES: dict[str, dict[str, set[str]]] = {
     "daylight": {"off": set(), "on": {"day"}},
     "pedestrian": {"dark": set(), "red": {"red-lit"}},
     "sounder": {"silent": set(), "sounding": {"sounding"}},
+    "miniature": {"dark": set(), "red": {"red-lit"}, "green": {"green-lit"}},
+    "white-light": {"dark": set(), "white": {"white-lit"}},
+    "yellow": {"off": set(), "on": {"lit"}},
+    "treadle": {"operated": set(), "idle": {"idle"}},
+    "key": {"off": set(), "on": {"on"}},
+    "junction": {"idle": set(), "answered": {"answered"}},
+    "time-switch": {"day": set(), "night": {"night"}},
 }
 
 
@@ -48,15 +64,17 @@ def fallen_safe(live: Roles) -> Roles:
 
 
 def demand_from(kind: str, live: Set[str]) -> str:
-    """A barrier that is told to go both ways holds, and a light that is told to show both shows red."""
+    """A barrier or gate told to go both ways holds, and a light shows the strictest that it is told."""
     at_rest, asks = _DEMANDS[kind]
     asked = [demand for role, demand in asks.items() if role in live]
-    return asked[0] if asked and not (kind == "barrier" and len(asked) > 1) else at_rest
+    return asked[0] if asked and not (kind in CLOSERS and len(asked) > 1) else at_rest
 
 
 def contacts_for(kind: str, report: Report) -> Roles:
     """The contacts that a simulated device closes. A silent one closes none."""
     match report:
+        case BarrierReport() if kind == "gate":
+            contacts = {"locked": report.lowered, "open": report.raised}
         case BarrierReport():
             contacts = {
                 "lowered": report.lowered,
@@ -67,7 +85,7 @@ def contacts_for(kind: str, report: Report) -> Roles:
             }
         case LightReport():
             contacts = dict.fromkeys(REDS[report.reds_failed :], report.showing == "red")
-            contacts["amber-lit"] = report.showing == "amber"
+            contacts |= {f"{colour}-lit": report.showing == colour for colour in ("amber", "green")}
             contacts["healthy"] = not (report.amber_failed or report.reds_failed)
         case TrackReport():
             contacts = {f"{section}-clear": section not in report.occupied for section in SECTIONS}
@@ -90,9 +108,12 @@ def report_from(kind: str, device: str, dead: Roles, live: Roles, failed: Roles)
         if lowered if past else raised:
             return None
         return BarrierReport(device, lowered, past, raised, "in-line" in dead, "powered" in live)
+    if kind == "gate":
+        locked, is_open = "locked" in live, "open" in live
+        return None if locked and is_open else BarrierReport(device, locked, is_open, is_open)
     if kind == "track":
         return TrackReport(device, frozenset(role.removesuffix("-clear") for role in dead))
-    if kind == "light":
+    if kind in ROAD_SIGNALS:
         return _light(device, live, failed)
     if kind in ("cctv", "detector") and "healthy" in dead:
         return StateReport(device, "failed", True)
@@ -103,10 +124,10 @@ def report_from(kind: str, device: str, dead: Roles, live: Roles, failed: Roles)
 
 
 def _light(device: str, live: Roles, failed: Roles) -> LightReport | None:
-    amber, red = "amber-lit" in live, not live.isdisjoint(REDS)
-    if amber and red:
+    lit = {role.partition("-")[0] for role in live if role.endswith("-lit")}
+    if len(lit) > 1:
         return None
     reds_failed = len(failed.intersection(REDS))
     # A failure that the signal has found for itself raises the alarm, but only an unlit red counts as one.
     amber_failed = "amber-lit" in failed or ("healthy" not in live and not reds_failed)
-    return LightReport(device, "red" if red else "amber" if amber else "dark", amber_failed, reds_failed)
+    return LightReport(device, lit.pop() if lit else "dark", amber_failed, reds_failed)

@@ -7,10 +7,11 @@ import trio
 
 from crossing.modbus.descent import Descent
 from crossing.modbus.link.module import ModuleLink, Readings
-from crossing.modbus.meanings import Roles
+from crossing.modbus.meanings import CLOSERS, Roles
 from crossing.modbus.scan import Contacts, Scanner
 from crossing.site import Site
 from crossing.site.points import HEARTBEAT, Point, wiring
+from crossing.site.points.terminals import ROAD_SIGNALS
 
 
 class Rig:
@@ -39,9 +40,10 @@ class Rig:
     def demand(self, device: str, live: Roles) -> None:
         before, self.coils[device] = self.coils.get(device, frozenset()), live
         self._stirred = True
-        if "lower" not in live:
+        close, not_started = CLOSERS.get(self._wired.kinds[device], ("", ""))
+        if close not in live:
             self._descent.drop(device)
-        elif "lower" not in before and self._scanner.believed(device, "raised") is not False:
+        elif close not in before and self._scanner.believed(device, not_started) is not False:
             self._descent.ask(device, trio.current_time())
 
     def release_barriers(self) -> bool:
@@ -58,7 +60,7 @@ class Rig:
         self._scanner.forget(self._wired.modules[module].inputs)
         lost = [device for device in self.devices if module in self._modules[device]]
         for device in lost:
-            if self._told.pop(device, None) and self._wired.kinds[device] == "light":
+            if self._told.pop(device, None) and self._wired.kinds[device] in ROAD_SIGNALS:
                 self._descent.lamp_failed(trio.current_time())
         return lost
 
@@ -76,7 +78,7 @@ class Rig:
             before, now = self._told.get(device), self._scanner.contacts(device, skew_s)
             if now != before:
                 self._told[device] = now
-                if self._wired.kinds[device] == "light" and (now.unanswered or "alive" in now.dead):
+                if self._wired.kinds[device] in ROAD_SIGNALS and (now.unanswered or "alive" in now.dead):
                     self._descent.lamp_failed(trio.current_time())
                 yield device, now
 
@@ -94,5 +96,5 @@ class Rig:
         return all(
             self.heard(device) and self._scanner.judged(device, "red", asked_s)
             for device, live in self.coils.items()
-            if self._wired.kinds[device] == "light" and "red" in live and device in self._told
+            if self._wired.kinds[device] in ROAD_SIGNALS and "red" in live and device in self._told
         )

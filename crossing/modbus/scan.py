@@ -10,6 +10,7 @@ from math import inf
 from attrs import define, field, frozen
 
 from actors.messages import Message
+from crossing.assembly import works_on_battery
 from crossing.modbus.meanings import Roles
 from crossing.site import Site
 from crossing.site.points import Point, wiring
@@ -68,6 +69,7 @@ class Scanner:
         self._debounce_s = site.modbus.debounce_ms / 1000
         self._contacts = {point.name: _Contact() for point in wired.inputs}
         self._lamps = [point for point in wired.inputs if point.terminal.proves]
+        self._mains_only = {it.device for it in self._lamps if not works_on_battery(site, it.device)}
         self._of: dict[str, dict[str, Point]] = {device: {} for device in wired.kinds}
         for point in (*wired.inputs, *(point for point in wired.absent if not point.output)):
             self._of[point.device][point.terminal.role] = point
@@ -110,7 +112,7 @@ class Scanner:
 
     def judged(self, device: str, coil: str, asked_s: float) -> bool:
         """Whether each lamp of this coil has failed, or was lit in a reading still fresh at `asked_s`."""
-        if self._unpowered():
+        if self._unpowered(device):
             return True
         if (called_s := self._called(device, coil)) is None:
             return False
@@ -127,8 +129,11 @@ class Scanner:
             return False
         called_s = self._called(point.device, point.terminal.proves)
         return (
-            called_s is not None and self._contacts[point.name].unanswered(called_s) and not self._unpowered()
+            called_s is not None
+            and self._contacts[point.name].unanswered(called_s)
+            and not self._unpowered(point.device)
         )
 
-    def _unpowered(self) -> bool:
-        return bool(self.believed("power", "alive")) and self.believed("power", "supplied") is False
+    def _unpowered(self, device: str) -> bool:
+        needs = "mains" if device in self._mains_only else "supplied"
+        return bool(self.believed("power", "alive")) and self.believed("power", needs) is False

@@ -112,5 +112,8 @@ class Terminals:
         self._live -= {p for p in self._live if p.terminal.permits and (last or p.module == module)}
         if not last:
             return self._obey()
+        # The fail-safe actor knows of no coil, and would leave a traffic signal at green.
+        greens = [name for name, state in self._demanded.items() if state == "green"]
         self._demanded = {}
-        return [LOST, Send(FAIL_SAFE, Unlinked())]
+        dropped = (Send(name, Demand(demand_from(self._kinds[name], set()))) for name in greens)
+        return [LOST, *dropped, Send(FAIL_SAFE, Unlinked())]

@@ -9,10 +9,13 @@ from math import inf
 from types import SimpleNamespace
 
 import trio
+from attrs import astuple
 from pymodbus.pdu import ExceptionResponse
+from pymodbus.pdu.register_message import ReadInputRegistersResponse
 
+from actors.effects import Show
 from actors.live import LiveDriver
-from actors.messages import INTERLOCKING, OPERATOR, STORE, Latches, Linked, Reply, Request
+from actors.messages import CLOCK, INTERLOCKING, OPERATOR, STORE, Latches, Linked, Reply, Request
 from crossing import api, assembly
 from crossing.modbus.field import RemoteField
 from crossing.modbus.health import LinkHealth
@@ -23,11 +26,26 @@ from crossing.scenario.language import parse_command
 from crossing.site import load_site, parse_site
 from crossing.site.devices import devices
 from crossing.site.points import wiring
-from crossing.trackside.terminals import BEAT, Terminals, Written
+from crossing.trackside.terminals import BEAT, LOST, Terminals, Written
 
 
 def site_with(name, modbus=""):
     return parse_site(f"{load_site(name).text}\n[modbus]\n{modbus}", name)
+
+
+def assert_never_unsafe(events, way="up"):
+    """Judged on the equipment's own record, and apart from the audit, which makes allowances."""
+    states = {}
+    for event in events:
+        states[event["device"]] = event["state"]
+        closers = {state for device, state in states.items() if device.startswith(("barrier", "gate"))}
+        told, train = states.get(f"signal-{way}"), states.get(f"train-{way}")
+        if told == "proceed" or train == "on-road" or (told and train == "past-signal"):
+            assert closers <= {"lowered", "closed"}, event
+        if event["state"] == "rising":
+            assert states.get(f"indicator-{way}") != "white", event
+        if event["state"] == "lowering":
+            assert states["light-yn"] == "red", event
 
 
 class End:
@@ -38,7 +56,14 @@ class End:
         self.events, self.states = [], self._recorder.states
 
     def show(self, now_s, show):
-        if show != BEAT and (event := self._recorder.note(now_s, show.device, show.state, show.detail)):
+        if show == BEAT:
+            self._beat = now_s, len(self.events)
+        elif show == LOST:
+            # As the trackside dates it.
+            self.events.insert(
+                self._beat[1], self._recorder.note(self._beat[0], *astuple(show, recurse=False))
+            )
+        elif event := self._recorder.note(now_s, show.device, show.state, show.detail):
             self.events.append(event)
 
     def outside(self, to, message, stamp_s):
@@ -108,19 +133,28 @@ class SpoiltServer(Server):
             return None
         if fate == "refused":
             return ExceptionResponse(frame[0], 2)
+        if fate == "closed":
+            raise ConnectionError
+        if fate == "garbled":
+            return ReadInputRegistersResponse(registers=[1])
         reply = await super()._reply(unit, frame)
         await trio.sleep(fate if isinstance(fate, float) else self._bench.delay_s)
         return None if fate == "lost-reply" else reply
 
 
 class Bench:
-    """`spoil` gives a request's fate: 'lost', 'lost-reply', 'refused', the seconds that it takes, or None."""
+    """`spoil` gives a request's fate.
+
+    That is 'lost', 'lost-reply', 'refused', 'garbled', 'closed', the seconds that it takes, or None.
+    """
 
     def __init__(self, site, nursery, rtu, delay_s, spoil):
         self.site, self._nursery, self.delay_s, self.spoil = site, nursery, delay_s, spoil
         self.requests, self._replies, self._ids = [], {}, count(1)
         # The outputs that a far end with no watchdog would now have live.
         self.live = set()
+        # What each write that got through made live.
+        self.written = []
         self.terminals, self._server = Terminals(wiring(site), 1), SpoiltServer(self, rtu)
         self.far = End(site, self._replies)
         equipment = assembly.simulated_field(site, assembly.FieldStart()) | {INTERLOCKING: self.terminals}
@@ -139,12 +173,16 @@ class Bench:
     async def start_field(self):
         dialler = SimpleNamespace(open=self._connect, close=lambda: None)
         self._field = RemoteField(
-            self.site, self._io, self.near, trio.current_time, self.health.hear, lambda *where: dialler
+            self.site, self._io, self.near, trio.current_time, self._hear_of_io, lambda *where: dialler
         )
         self._working, self._stopped = trio.CancelScope(), trio.Event()
         await self._nursery.start(self._work)
         self._interlocking.post(INTERLOCKING, Linked())
         self._field.tell_of_link(Linked())
+
+    def _hear_of_io(self, news):
+        if change := self.health.hear(news):
+            self.near.show(trio.current_time(), Show("worker", change, {"role": "link"}))
 
     async def _work(self, task_status):
         with self._working:
@@ -158,6 +196,9 @@ class Bench:
         self._working.cancel()
         await self._stopped.wait()
 
+    def tell_of_time(self, time):
+        self._field.driver.post(CLOCK, time)
+
     def _pass_on(self, to, message):
         if to == INTERLOCKING:
             self._interlocking.post(to, message)
@@ -170,6 +211,7 @@ class Bench:
         async def serve():
             with suppress(ConnectionError):
                 await self._server.serve(theirs)
+            theirs.close()
 
         self._nursery.start_soon(serve)
         return ours
@@ -178,9 +220,8 @@ class Bench:
         return self.terminals.is_live(point)
 
     async def write(self, coils):
-        self.live = self.live - {point.name for point in coils} | {
-            point.name for point in coils if coils[point]
-        }
+        self.written.append({point.name for point in coils if coils[point]})
+        self.live = self.live - {point.name for point in coils} | self.written[-1]
         self._equipment.post(INTERLOCKING, Written(coils))
         await at_rest(self._equipment)
 
@@ -198,6 +239,14 @@ class Bench:
             reply = await self.ask(line, **where)
             assert reply.ok, (line, reply)
 
+    async def insist(self, line):
+        """As a signaller would, try again until it is accepted."""
+        for _ in range(1000):
+            if (reply := await self.ask(line)).ok:
+                return
+            await trio.sleep(0.2)
+        raise AssertionError((line, reply))
+
     async def until(self, condition, within_s=200):
         gives_up_s = trio.current_time() + within_s
         while not condition():
@@ -206,6 +255,9 @@ class Bench:
 
     def breaches(self):
         return api.audit(self.site, self.far.events).breaches
+
+    def breaches_at_either_end(self):
+        return [*self.breaches(), *api.audit(self.site, self.near.events).breaches]
 
 
 @asynccontextmanager

@@ -81,10 +81,6 @@ class Cable(socketserver.ThreadingTCPServer):
         self.url = f"modbus://127.0.0.1:{self.server_address[1]}"
         self.fault, self._port, self.spoil = fault, port, lambda request: ""
         self._names = {point.address: point.name for point in wiring(load_site(site)).coils}
-        # A coil's name and a fault, which begins once that coil has been written live.
-        self.trap = None
-        # The coils that each write which got through made live.
-        self.written = []
         # The coils that a far end with no watchdog would now have live.
         self.live = set()
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
@@ -111,10 +107,8 @@ class Cable(socketserver.ThreadingTCPServer):
             first, count = int.from_bytes(request[8:10]), int.from_bytes(request[10:12])
             bits = int.from_bytes(request[13:], "little")
             named = {at: name for at, name in self._names.items() if first <= at < first + count}
-            self.written.append(live := {name for at, name in named.items() if bits >> (at - first) & 1})
+            live = {name for at, name in named.items() if bits >> (at - first) & 1}
             self.live = self.live - set(named.values()) | live
-            if self.trap and self.trap[0] in live:
-                self.fault, self.trap = self.trap[1], None
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from actors.messages import (
     Demand,
     Expired,
     LightReport,
+    LocalTime,
     Silent,
     StateReport,
     TrackReport,
@@ -29,7 +30,7 @@ class Bench:
         site = load_site(site)
         self._device, self._actor, self._scanner = (
             device,
-            remote_field(site)[device],
+            remote_field(site, LocalTime(0))[device],
             Scanner(site, self._called),
         )
         self._inputs = {point.name: point.terminal.role in SOUND for point in wiring(site).inputs}
@@ -80,6 +81,32 @@ def test_dead_inputs_prove_nothing(report):
     bench = Bench(report.device)
     assert bench.read() == report
     assert bench.read("-alive") == Silent(report.device)
+
+
+@pytest.mark.parametrize(
+    ("site", "report"),
+    [
+        ("cresswellford", BarrierReport("gate-y", lowered=False, past_reds_off=False, raised=False)),
+        ("balnamore", StateReport("treadle-up", "operated")),
+        ("balnamore", StateReport("time-switch", "day")),
+        ("trafford-park", StateReport("junction", "idle")),
+        ("trafford-park", StateReport("key", "off")),
+        ("trafford-park", LightReport("light-yn", "dark")),
+        ("miniature-lights", StateReport("miniature-y", "dark")),
+        ("dunmere", StateReport("indicator-up", "dark")),
+        ("dunmere", StateReport("yellow-up", "off")),
+    ],
+)
+def test_nor_do_they_at_other_kinds_of_crossing(site, report):
+    bench = Bench(report.device, site)
+    assert bench.read() == report
+    assert bench.read("-alive") == Silent(report.device)
+
+
+def test_a_gate_that_is_both_open_and_locked_has_failed():
+    bench = Bench("gate-y", "cresswellford")
+    assert bench.read("+open").raised
+    assert bench.read("+locked") == Silent("gate-y")
 
 
 def test_a_bounce_is_not_believed_and_endless_chatter_counts_as_dead():

@@ -202,6 +202,6 @@ def test_each_module_needs_exactly_one_address(given, cause):
 
 
 def test_a_device_with_no_fixed_slot_gets_one_of_its_own():
-    kinds = {"track-fast": "track", "barrier-yn": "barrier", "barrier-slip": "barrier", "gate-y": "gate"}
+    kinds = {"track-fast": "track", "barrier-yn": "barrier", "barrier-slip": "barrier", "gate-side": "gate"}
     firsts = first_addresses(kinds)
     assert [firsts[name] for name in kinds] == [610, 10, 600, 620]

@@ -27,7 +27,7 @@ class Outputs:
             self._at.setdefault(point.address, {}).setdefault(point.place, []).append(point)
         # Trains are stopped first.
         permits = [point for point in module.coils if point.terminal.permits]
-        self._permits = sorted(permits, key=lambda point: point.terminal.role == "raise")
+        self._permits = sorted(permits, key=lambda point: point.terminal.role not in ("proceed", "white"))
         # What the module has acknowledged, unless a later write may or may not have reached it.
         self._held: dict[int, int] = {}
         # Registers as they were read back. A write cannot leave some of a register's bits alone without.

@@ -10,6 +10,7 @@ from crossing.site.points.terminals import COILS, HEARTBEAT
 _IN_SERIES = "One input speaks for several contacts. Wire them in series: any fault is then blamed on all."
 _SHARED_INPUT = {
     "raised": "A barrier that sticks up is taken to have started down with the rest, as for a white light.",
+    "open": "A gate that sticks open is taken to have started to close with the rest.",
     # The directions of one line cross the same piece of road.
     "island-clear": "",
 }

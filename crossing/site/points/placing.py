@@ -11,7 +11,7 @@ from crossing.site.devices import devices
 from crossing.site.modbus import Module, Place
 from crossing.site.model import Site
 from crossing.site.points.slots import first_addresses
-from crossing.site.points.terminals import COILS, HEARTBEAT, INPUTS, Terminal
+from crossing.site.points.terminals import COILS, HEARTBEAT, INPUTS, SPARE, Terminal
 
 # What the one module of a site that names none is called.
 SOLE_MODULE = "io"
@@ -163,11 +163,17 @@ def _placed(site: Site, point: Point) -> list[Point]:
 
 def _kinds(site: Site) -> dict[str, str]:
     plungers = {f"plunger-{way}": "plunger" for way in site.approaches if site.equipment.plungers}
-    here = {HEARTBEAT: HEARTBEAT, **devices(site).kinds, **plungers}
-    return {name: kind for name, kind in here.items() if kind in COILS or kind in INPUTS}
+    here = devices(site)
+    kinds = {HEARTBEAT: HEARTBEAT, **here.kinds, **plungers}
+    kinds |= {name: "traffic-signal" for name in here.of("light") if name not in here.wig_wags}
+    if site.equipment.protection == "white-lights":
+        kinds |= dict.fromkeys(here.of("indicator"), "white-light")
+    return {name: kind for name, kind in kinds.items() if kind in COILS or kind in INPUTS}
 
 
 def _fitted(site: Site, device: str, terminal: Terminal) -> bool:
     if terminal.role == "outer-clear":
         return site.approaches[device.removeprefix("track-")].outer_m is not None
-    return terminal.role != "exit-clear" or not site.railway.single_line
+    if terminal.role == "exit-clear":
+        return not site.opposite(device.removeprefix("track-"))
+    return terminal is not SPARE

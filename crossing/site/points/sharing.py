@@ -29,10 +29,12 @@ def against_sharing(site: Site, one: Point, other: Point) -> str:
     kind, role = wiring(site).kinds[one.device], one.terminal.role
     if role in _ALL_IS_WELL:
         return ""
-    if role == "island-clear" and site.railway.single_line:
+    if role == "island-clear" and f"track-{site.opposite(one.device.removeprefix('track-'))}" == other.device:
         return ""
     if kind in OF_AN_APPROACH or wiring(site).kinds[other.device] in OF_AN_APPROACH:
         return "each approach needs its own"
+    if one.terminal.permits and kind != wiring(site).kinds[other.device]:
+        return "the two show it at different times"
     if role in ("lower", "lowered") and any(
         (one.device in stage) != (other.device in stage) for stage in stages(site)
     ):

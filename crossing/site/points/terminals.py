@@ -49,9 +49,15 @@ _ALIVE = Terminal(
 _HEALTHY = Terminal(
     "healthy", "it knows of no failure", "failed", Absence("A failure that a device finds raises no alarm.")
 )
+# Keeps an address unused, so that the points after it are where a like device has them.
+SPARE = Terminal("spare", "", "")
 _UNPROVED_RED = "A failed red lamp is not noticed: the barriers lower, and trains come, as if it showed."
 _UNPROVED_ASPECT = "The aspect is not proved: the barriers can rise while a train is still told to go."
 _UNPOWERED = Absence("A total power failure may not be noticed.")
+_AMBER = Terminal("amber", "show amber", "amber out", Absence("Road users get no amber before the reds."))
+_AMBER_LIT = _proof("amber-lit", "the amber is lit", "amber", "A failed amber lamp is not noticed.")
+_WHITE_LIT = _proof("white-lit", "showing white", "white", _UNPROVED_ASPECT, "white not proved")
+_NO_WHITE = "No driver is shown the white light."
 
 COILS: dict[str, tuple[Terminal, ...]] = {
     HEARTBEAT: (
@@ -67,19 +73,30 @@ COILS: dict[str, tuple[Terminal, ...]] = {
         _permit("raise", "drive up", "hold, unless lowering"),
     ),
     "signal": (_permit("proceed", "show proceed", "danger", "No train is shown proceed."),),
-    "indicator": (_permit("white", "show white", "red", "No driver is shown the white light."),),
+    "indicator": (_permit("white", "show white", "red", _NO_WHITE),),
     "detector": (Terminal("scan", "scan the road", "idle"),),
     "cctv": _comfort("on", "show the picture", "off", "The picture is not switched."),
     "boom-lamps": _comfort("on", "lit", "off", "The boom lamps are not lit."),
     "lighting": _comfort("on", "lit", "off", "The crossing is not lit in darkness."),
     "volume": _comfort("night", "night volume", "day volume", "The sounders are no quieter at night."),
     "warble": _comfort("fast", "fast warble", "normal warble", "Nothing warns of a second train."),
-    "light": (
-        Terminal("amber", "show amber", "amber out", Absence("Road users get no amber before the reds.")),
-        Terminal("red", "flash the reds", "reds out"),
-    ),
+    "light": (_AMBER, Terminal("red", "flash the reds", "reds out")),
     "pedestrian": _comfort("red", "show red", "dark", "Pedestrians get no light of their own."),
     "sounder": _comfort("sound", "sound", "silent", "There is no audible warning."),
+    "gate": (
+        Terminal("close", "swing across the road, and lock", "hold, unless reopening"),
+        _permit("reopen", "unlock, and swing back", "hold, unless closing"),
+    ),
+    "traffic-signal": (
+        _AMBER,
+        Terminal("red", "show red", "red out"),
+        _permit("green", "show green", "green out", "Road users get no green."),
+    ),
+    "miniature": (_permit("green", "show green", "red"),),
+    "white-light": (_permit("white", "show white", "dark", _NO_WHITE),),
+    "yellow": _comfort("on", "lit", "off", "Drivers get no yellow light."),
+    "junction": _comfort("call", "give way to a train", "no call", "The junction is not told of a train."),
+    "second-train-sign": _comfort("on", "lit", "off", "No sign warns of a second train."),
 }
 INPUTS: dict[str, tuple[Terminal, ...]] = {
     "barrier": (
@@ -118,7 +135,7 @@ INPUTS: dict[str, tuple[Terminal, ...]] = {
             "red not proved",
             Absence("A dark indicator is not noticed.", "white-lit", live=False),
         ),
-        _proof("white-lit", "showing white", "white", _UNPROVED_ASPECT, "white not proved"),
+        _WHITE_LIT,
         _ALIVE,
     ),
     "track": (
@@ -168,7 +185,7 @@ INPUTS: dict[str, tuple[Terminal, ...]] = {
     ),
     "daylight": (Terminal("day", "daylight", "darkness", Absence("It is always taken to be day.")),),
     "light": (
-        _proof("amber-lit", "the amber is lit", "amber", "A failed amber lamp is not noticed."),
+        _AMBER_LIT,
         _proof("red-1-lit", "the first red is flashing", "red", _UNPROVED_RED),
         _proof("red-2-lit", "the second red is flashing", "red", _UNPROVED_RED),
         _HEALTHY,
@@ -184,6 +201,62 @@ INPUTS: dict[str, tuple[Terminal, ...]] = {
         _HEALTHY,
         _ALIVE,
     ),
+    "gate": (
+        Terminal("locked", "across the road, and locked", "not proved closed"),
+        Terminal("open", "fully open to the road", "not proved open"),
+        _ALIVE,
+    ),
+    "traffic-signal": (
+        _AMBER_LIT,
+        _proof("red-1-lit", "the first red is lit", "red", _UNPROVED_RED),
+        _proof("red-2-lit", "the second red is lit", "red", _UNPROVED_RED),
+        _HEALTHY,
+        _ALIVE,
+        Terminal(
+            "green-lit",
+            "the green is lit",
+            "not lit",
+            Absence("A green that shows with the red is not noticed.", "green"),
+        ),
+    ),
+    "miniature": (
+        Terminal(
+            "red-lit",
+            "showing red",
+            "red not proved",
+            Absence("A miniature light whose red has failed is not noticed.", "green-lit", live=False),
+        ),
+        _proof("green-lit", "showing green", "green", "A green that shows for a train is not noticed."),
+        _HEALTHY,
+        _ALIVE,
+    ),
+    "white-light": (SPARE, _WHITE_LIT, _ALIVE),
+    "yellow": (_proof("lit", "lit", "on", "A failed yellow lamp is not noticed."), _HEALTHY, _ALIVE),
+    "treadle": (
+        Terminal(
+            "idle",
+            "no wheel is on it",
+            "operated",
+            Absence("One failed track section can leave the road open in front of a train."),
+        ),
+        _ALIVE,
+    ),
+    "key": (Terminal("on", "the key is on", "off"), _ALIVE),
+    "junction": (
+        Terminal(
+            "answered",
+            "it has given way",
+            "not yet",
+            Absence("The amber shows without waiting for the junction's controller.", "call"),
+        ),
+        _HEALTHY,
+        _ALIVE,
+    ),
+    # Without it the machine's own clock is used, so nothing is lost.
+    "time-switch": (Terminal("night", "the quiet hours", "day", Absence("")), _ALIVE),
 }
+# Two kinds that are wired differently from the kind whose names and addresses they have.
+STANDS_FOR = {"traffic-signal": "light", "white-light": "indicator"}
+ROAD_SIGNALS = ("light", "traffic-signal")
 # The kinds of which each approach has its own, named after it.
-OF_AN_APPROACH = ("signal", "indicator", "track", "plunger")
+OF_AN_APPROACH = ("signal", "indicator", "white-light", "yellow", "track", "treadle", "plunger")

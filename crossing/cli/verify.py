@@ -1,7 +1,9 @@
 """`crossing verify`."""
 
 import json
+import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated
@@ -10,6 +12,9 @@ import typer
 
 from crossing.cli import FAILED
 from crossing.cli.app import SiteArgument
+
+_LINE_EVERY_S = 30
+_Progress = Callable[[int, int, int], None]
 
 
 def command(
@@ -20,52 +25,64 @@ def command(
             metavar="N",
             min=1,
             max=7,
-            help="The most complications together, such as a fault, a second line in use or local control. "
-            "1 takes seconds, each step up ten to twenty times as long, and 7 is no bound.  "
-            "[default: 2, or 1 on a single line]",
+            help="The most troubles together, such as a fault, a following train or local control. "
+            "1 takes seconds, each step up about thirty times as long, and 7 is no bound.  "
+            "[default: 1, and the pairs that bear on counting trains]",
         ),
     ] = None,
+    faults: Annotated[int, typer.Option(metavar="N", min=1, max=3, help="The most faults together.")] = 1,
     max_states: Annotated[
         int, typer.Option(metavar="N", min=1, help="Stop early after this many states, which is no proof.")
-    ] = 3_000_000,
+    ] = 20_000_000,
+    jobs: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, max=64, help="Processes to use.  [default: one for each core]"),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as one JSON object.")] = False,
 ) -> None:
     """Model-check the real interlocking for a site.
 
     Walks every state that trains, commands, faults and restarts can bring about within the bounds that it
-    prints. Exits 1 with a shortest counter-example if a property fails, and 1 if it stopped early.
+    prints. Exits 1 with a counter-example if a property fails, and 1 if it stopped early.
 
     \b
     Examples:
       crossing verify yapton
       crossing verify my-crossing.toml --complications 1     a smaller bound, for CI
-      crossing verify lissue --json
+      crossing verify lissue --faults 2 --json
     """
     from crossing.assurance.verify import verify
     from crossing.site import load_site
 
     loaded = load_site(site)
-    # A train on a single line works both approaches, so that has several times as many states.
-    complications = complications or (1 if loaded.railway.single_line else 2)
     with _progress() as progress:
-        verdict = verify(loaded, complications, max_states, progress)
+        verdict = verify(
+            loaded, complications, max_states, progress, faults=faults, processes=jobs or _cores()
+        )
     print(json.dumps(verdict.as_json()) if as_json else "\n".join(verdict.summary()))
     if verdict.result != "proved":
         raise typer.Exit(FAILED)
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
-    # There is no bar, as nobody knows how many states there are until the last is found.
-    columns = (SpinnerColumn(), "{task.description}", TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as display:
-        task = display.add_task("starting", total=None)
-        yield lambda done, waiting: display.update(
-            task, description=f"{done:,} states explored, {waiting:,} waiting"
-        )
+
+@contextmanager
+def _progress() -> Iterator[_Progress]:
+    """A terminal gets one line that is kept up to date, and a log gets a line now and then."""
+    live, began_s = sys.stderr.isatty(), time.monotonic()
+    every_s, said_s = 0.25 if live else _LINE_EVERY_S, began_s
+
+    def say(done: int, listed: int, states: int) -> None:
+        nonlocal said_s
+        if (now_s := time.monotonic()) - said_s >= every_s:
+            said_s = now_s
+            line = f"{done:,} of {listed:,} cases so far, {states:,} states, {now_s - began_s:.0f} s"
+            print(f"\r{line}\x1b[K" if live else line, end="" if live else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield say
+    finally:
+        if live:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,10 +1,11 @@
 """The model checker: every state of the real core and guard, against an abstract field.
 
-field, moves    what the equipment and the trains can do, and the facts that they give
-witness         what has really happened, remembered apart from the rules
-properties      what must hold, in terms of those two alone
-model           joins them to the real rules, and bounds the whole
-search          walks it breadth first, so that a counter-example is a shortest one
+world/    what the equipment and the trains can do, and what they report
+claims/   what must hold, in terms of the world and of a witness's own memory
+model     joins those to the real rules
+cases     chooses which troubles may come together, leaving out those that mirror others
+walk      visits every state of one case, breadth first
+search    shares the cases among processes, and gives the verdict
 """
 
 from crossing.assurance.verify.search import verify

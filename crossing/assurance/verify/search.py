@@ -1,143 +1,188 @@
-"""The breadth-first walk, and the walk back from the open road."""
+"""Walks every case within the bound, in this process or in several, and gives the verdict."""
 
 import gc
+import multiprocessing
+import os
+import signal
+import threading
 import time
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, wait
+from contextlib import closing
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from crossing.assurance.verify.bound import BOTH_LINES, both_lines_in_use
-from crossing.assurance.verify.model import Model, State
-from crossing.assurance.verify.moves import NATURAL, Kind
-from crossing.assurance.verify.properties import Breach
-from crossing.assurance.verify.story import tell
+from crossing.assurance.verify.cases import Bound, Case, rounds
+from crossing.assurance.verify.model import Model
+from crossing.assurance.verify.story import CounterExample, tell
 from crossing.assurance.verify.verdict import Verdict
+from crossing.assurance.verify.walk import Walk
 from crossing.site.model import Site
 
-# Takes the number of states explored, and the number waiting.
-Progress = Callable[[int, int], None]
-
-# The road must reopen without the help of another train, a further fault, a hand or a restart.
-_RECOVERY = NATURAL | {Kind.COMMAND}
-_STUCK = Breach("reopens", "from here no repair, command or wait opens the road again")
-
-
-class _Visit(NamedTuple):
-    """A state is visited again if it turns up without one of the complications of each earlier visit."""
-
-    number: int
-    spent: int
-    parent: "_Visit | None"
+# Takes the cases done, the cases listed so far, and the states explored.
+Progress = Callable[[int, int, int], None]
+_LOOK_EVERY_S = 0.25
+# What the rules have answered is kept for the next case, until there is this much of it.
+_MOST_MINDS = 60_000
+_shared: dict[str, Any] = {}
 
 
-class _Walk:
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.states: list[State] = []
-        self.waiting: deque[_Visit] = deque()
-        self.explored: set[int] = set()
-        self.steps = 0
-        self._numbers: dict[State, int] = {}
-        # For each state: the complications of its visits, and the states that recover to it in one step.
-        self._spent: list[tuple[int, ...]] = []
-        self._recovers: list[list[int]] = []
-        self._first_visits: list[_Visit] = []
+class Finding(NamedTuple):
+    states: int
+    unexplored: int
+    steps: int
+    cpu_s: float
+    # The postings of rows that came into force.
+    in_force: frozenset[int]
+    counter_example: CounterExample | None
 
-    def begin(self) -> Breach | None:
-        start = self.model.start()
-        self._reach(start.state, 0, None)
-        return start.breach
 
-    def explore(self, visit: _Visit) -> Breach | None:
-        model, here = self.model, visit.number
-        single_line = model.site.railway.single_line
-        self.explored.add(here)
-        for (event, state, breach), spent in model.outcomes(self.states[here], visit.spent):
-            self.steps += 1
-            if breach:
-                return breach
-            if not spent & BOTH_LINES and both_lines_in_use(state.core, state.field, single_line):
-                spent |= BOTH_LINES
-            if spent == visit.spent or spent.bit_count() <= model.complications or event.kind in NATURAL:
-                there = self._reach(state, spent, visit)
-                if there != here and event.kind in _RECOVERY:
-                    self._recovers[there].append(here)
-        return None
+class Walker:
+    """Walks one case after another. Those that extend the same smaller case share its walk."""
 
-    def first_stuck(self) -> _Visit | None:
-        reopens = bytearray(map(self.model.is_open, self.states))
-        queue = [number for number, is_open in enumerate(reopens) if is_open]
-        for number in queue:
-            for earlier in self._recovers[number]:
-                if not reopens[earlier]:
-                    reopens[earlier] = True
-                    queue.append(earlier)
-        return self._first_visits[reopens.index(0)] if 0 in reopens else None
+    def __init__(self, site: Site) -> None:
+        self._site, self._model = site, Model(site)
+        self._smaller: Walk | None = None
 
-    def path_to(self, visit: _Visit | None) -> list[tuple[State, int]]:
-        path = []
-        while visit:
-            path.append((self.states[visit.number], visit.spent))
-            visit = visit.parent
-        return path[::-1]
+    def walk(self, case: Case, go_on: Callable[[int], bool]) -> Finding:
+        began_s, collecting = time.process_time(), gc.isenabled()
+        # Nothing made here is garbage until the model goes, so collecting would only read it all again.
+        gc.disable()
+        try:
+            self._prepare(case[:-1], go_on)
+            walk = Walk(self._model, case, self._smaller).run(go_on)
+            example = self._shortest(walk) if walk.breach else None
+        finally:
+            if collecting:
+                gc.enable()
+        cpu_s = time.process_time() - began_s
+        return Finding(
+            walk.explored, walk.unexplored, walk.steps, cpu_s, self._model.rules.in_force(), example
+        )
 
-    def _reach(self, state: State, spent: int, parent: _Visit | None) -> int:
-        state = self.model.canonical(state)
-        number = self._numbers.setdefault(state, len(self.states))
-        if number == len(self.states):
-            self.states.append(state)
-            self._spent.append((spent,))
-            self._recovers.append([])
-            self._first_visits.append(_Visit(number, spent, parent))
-            self.waiting.append(self._first_visits[-1])
-            return number
-        for earlier in self._spent[number]:
-            if earlier & spent == earlier:
-                return number
-        self._spent[number] += (spent,)
-        self.waiting.append(_Visit(number, spent, parent))
-        return number
+    def _prepare(self, smaller: Case, go_on: Callable[[int], bool]) -> None:
+        held = len(self._smaller.parents) if self._smaller else 0
+        if len(self._model.rules.outputs) > _MOST_MINDS + held:
+            self._model, self._smaller = Model(self._site), None
+            gc.collect()
+        if not smaller:
+            self._smaller = None
+        elif not self._smaller or self._smaller.case != smaller or self._smaller.unexplored:
+            self._smaller = Walk(self._model, smaller).run(lambda _: go_on(0))
+
+    def _shortest(self, walk: Walk) -> CounterExample:
+        """A walk from the start finds a shorter way than one from the smaller case's states."""
+        return tell(Walk(self._model, walk.case).run(lambda _: True))
 
 
 def verify(
-    site: Site, complications: int, most_states: float = inf, progress: Progress | None = None
+    site: Site,
+    complications: int | None = None,
+    most_states: float = inf,
+    progress: Progress | None = None,
+    *,
+    faults: int = 1,
+    processes: int = 1,
 ) -> Verdict:
-    """Walk every state within the bound, or up to the first breach, or until `most_states` are explored."""
-    began_s, walk = time.process_time(), _Walk(Model(site, complications))
-    # Nothing made here is garbage until the end, so collecting would only re-read it all, again and again.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        breach, where = _search(walk, most_states, progress)
-    finally:
-        if collecting:
-            gc.enable()
+    """Walk every case within the bound, up to the first breach, or until `most_states` are explored.
+
+    `complications` is the most troubles together, faults included; `cases.Bound` says what None gives.
+    Further processes are forked, so they too see any rule that the caller has replaced.
+    """
+    bound, findings, listed = Bound(complications, faults), list[Finding](), 0
+    runner = _InPool(site, processes) if processes > 1 else _InProcess(site)
+    states = 0
+
+    def go_on(under_way: int) -> bool:
+        if progress:
+            progress(len(findings), listed, states + under_way)
+        return states + under_way < most_states
+
+    with closing(runner):
+        for cases in rounds(site, bound):
+            listed += len(cases)
+            for finding in runner.findings(cases, go_on):
+                findings.append(finding)
+                states += finding.states
+                if finding.counter_example or finding.unexplored:
+                    return _verdict(site, bound, findings)
+    return _verdict(site, bound, findings)
+
+
+def _verdict(site: Site, bound: Bound, findings: Sequence[Finding]) -> Verdict:
     return Verdict(
         site,
-        complications,
-        walk.model.symmetric,
-        states=len(walk.explored),
-        unexplored=len({visit.number for visit in walk.waiting}),
-        steps=walk.steps,
-        cpu_s=time.process_time() - began_s,
-        counter_example=tell(walk.model, walk.path_to(where), breach) if breach else None,
+        bound,
+        cases=len(findings),
+        states=sum(finding.states for finding in findings),
+        unexplored=findings[-1].unexplored,
+        steps=sum(finding.steps for finding in findings),
+        cpu_s=sum(finding.cpu_s for finding in findings),
+        in_force=frozenset().union(*(finding.in_force for finding in findings)),
+        counter_example=findings[-1].counter_example,
     )
 
 
-def _search(
-    walk: _Walk, most_states: float, progress: Progress | None
-) -> tuple[Breach | None, _Visit | None]:
-    """Any breach, with the last state on the way to it."""
-    if breach := walk.begin():
-        return breach, None
-    while walk.waiting:
-        if len(walk.explored) >= most_states:
-            return None, None
-        visit = walk.waiting.popleft()
-        if breach := walk.explore(visit):
-            return breach, visit
-        if progress and visit.number % 500 == 0:
-            progress(len(walk.explored), len(walk.waiting))
-    stuck = walk.first_stuck()
-    return _STUCK if stuck else None, stuck
+class _InProcess:
+    def __init__(self, site: Site) -> None:
+        self._walker = Walker(site)
+
+    def findings(self, cases: Sequence[Case], go_on: Callable[[int], bool]) -> Iterator[Finding]:
+        return (self._walker.walk(case, go_on) for case in cases)
+
+    def close(self) -> None:
+        pass
+
+
+class _InPool:
+    """Findings come back in the cases' order, so the verdict is the same with any number of processes."""
+
+    def __init__(self, site: Site, processes: int) -> None:
+        context = multiprocessing.get_context("fork")
+        self._wanted, self._under_way = context.RawValue("b", True), context.Value("q", 0)
+        self._pool = ProcessPoolExecutor(
+            processes, context, _start_worker, (site, self._wanted, self._under_way)
+        )
+
+    def findings(self, cases: Sequence[Case], go_on: Callable[[int], bool]) -> Iterator[Finding]:
+        for future in [self._pool.submit(_walk_there, case) for case in cases]:
+            while True:
+                if not go_on(self._under_way.value):
+                    self._wanted.value = False
+                if wait([future], _LOOK_EVERY_S).done:
+                    break
+            finding = future.result()
+            with self._under_way.get_lock():
+                self._under_way.value -= finding.states
+            yield finding
+
+    def close(self) -> None:
+        self._wanted.value = False
+        self._pool.shutdown(cancel_futures=True)
+
+
+def _start_worker(site: Site, wanted: Any, under_way: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C, and says so through `wanted`
+    _shared.update(walker=Walker(site), wanted=wanted, under_way=under_way)
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+
+
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(1)
+    os._exit(1)
+
+
+def _walk_there(case: Case) -> Finding:
+    told = 0
+
+    def go_on(explored: int) -> bool:
+        nonlocal told
+        with _shared["under_way"].get_lock():
+            _shared["under_way"].value += explored - told
+        told = explored
+        return bool(_shared["wanted"].value)
+
+    finding: Finding = _shared["walker"].walk(case, go_on)
+    go_on(finding.states)
+    return finding

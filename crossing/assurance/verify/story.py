@@ -1,69 +1,85 @@
 """Tells a path through the states in a signaller's words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
-from crossing.assurance.verify.field import LINES
-from crossing.assurance.verify.model import Model, Outcome, State
-from crossing.assurance.verify.moves import Event, Kind
-from crossing.assurance.verify.properties import Breach
-from crossing.assurance.verify.verdict import CounterExample, Told
-from crossing.interlocking.state import Demands
-from crossing.site.devices import APPROACHES
+from attrs import frozen
+
+from crossing.assurance.verify.claims.view import Output
+from crossing.assurance.verify.model import Outcome
+from crossing.assurance.verify.walk import Walk
+from crossing.assurance.verify.world.field import Event, Kind
+from crossing.assurance.verify.world.troubles import signal_word
+from crossing.interlocking.state import Drive, Lights
+from crossing.site.devices import stages
 from crossing.site.model import Site
+from crossing.site.part import Part
 
-# Each state on the way, with the complications so far.
-Path = Sequence[tuple[State, int]]
-
-_LIGHTS = {"dark": "lights out", "amber": "amber", "red": "reds"}
-_TOLD = {"carry-on": "left as they are going", "raise": "told to rise", "lower": "told down", "hold": "held"}
-
-
-def tell(model: Model, path: Path, breach: Breach) -> CounterExample:
-    """Each state of the path may be a mirror image, so the lines' names are swapped to keep one story."""
-    site, names = model.site, APPROACHES
-    start = model.start()
-    steps_told = [_told(site, names, start, Demands(), model.output(start.state).wanted)]
-    for state, outcome in _outcomes(model, path, breach):
-        before, after = model.output(state).wanted, model.output(outcome.state).wanted
-        steps_told.append(_told(site, names, outcome, before, after))
-        if not outcome.breach and model.canonical(outcome.state) != outcome.state:
-            names = names[::-1]
-    return CounterExample(breach.property, _fill(site, breach.words, names[breach.line]), tuple(steps_told))
+_LIGHTS = {Lights.DARK: "lights out", Lights.AMBER: "amber", Lights.RED: "reds"}
+_TOLD = {
+    Drive.CARRY_ON: "left as they are going",
+    Drive.RAISE: "told to rise",
+    Drive.LOWER: "told down",
+    Drive.HOLD: "held",
+}
+_SWUNG = _TOLD | {Drive.RAISE: "told to open", Drive.LOWER: "told to close"}
 
 
-def _outcomes(model: Model, path: Path, breach: Breach) -> Iterator[tuple[State, Outcome]]:
-    for (state, spent), (then, _) in pairwise(path):
-        steps = (each for each, _ in model.outcomes(state, spent))
-        yield state, next(each for each in steps if model.canonical(each.state) == then)
-    for state, spent in path[-1:]:
-        yield from [(state, each) for each, _ in model.outcomes(state, spent) if each.breach == breach][:1]
+@frozen
+class Told:
+    event: str
+    effects: tuple[str, ...]
 
 
-def _told(site: Site, names: Sequence[str], outcome: Outcome, before: Demands, after: Demands) -> Told:
-    event = outcome.event
-    effects = tuple(_changes(site, names, before, after)) if outcome.state.field.linked else ()
-    return Told(_fill(site, _said(event), names[event.line]), effects)
+@frozen
+class CounterExample:
+    property: str
+    breach: str
+    steps: tuple[Told, ...]
+
+
+def tell(walk: Walk) -> CounterExample:
+    model, breach = walk.model, walk.breach
+    if breach is None:
+        raise ValueError("this walk found no breach")
+    event, state, _ = model.start()
+    told, before = [Told(event.words, ())], model.output(state)
+    for event, state, _ in _outcomes(walk):
+        after, linked = model.output(state), model.field(state).linked
+        told.append(Told(_said(event), tuple(_changes(model.site, before, after)) if linked else ()))
+        before = after
+    return CounterExample(breach.property, breach.words, tuple(told))
+
+
+def _outcomes(walk: Walk) -> Iterator[Outcome]:
+    path = walk.path()
+    for state, then in pairwise(path):
+        yield next(each for each in walk.model.outcomes(state, walk.case) if each[1] == then)
+    for state in path[-1:]:
+        yield from [each for each in walk.model.outcomes(state, walk.case) if each[2] == walk.breach][:1]
 
 
 def _said(event: Event) -> str:
-    if event.kind is Kind.TIMER:
-        return f"the '{event.words}' timer runs out"
+    if event.timer:
+        return f"the '{event.timer.kind}' timer runs out, after {event.timer.seconds:g} s"
     return f"'{event.words}' is accepted" if event.kind is Kind.COMMAND else event.words
 
 
-def _changes(site: Site, names: Sequence[str], before: Demands, after: Demands) -> Iterator[str]:
-    if before.lights != after.lights:
+def _changes(site: Site, was: Output, now: Output) -> Iterator[str]:
+    before, after = was.wanted, now.wanted
+    if was.lost != now.lost:
+        yield "a train is lost" if now.lost else "no train is lost"
+    if before.lights != after.lights and Part.LIGHTS in site.parts:
         yield _LIGHTS[after.lights]
-    if before.nearside != after.nearside:
-        yield ("nearside " if site.equipment.barriers == 4 else "barriers ") + _TOLD[after.nearside]
-    if before.offside != after.offside:
-        yield "offside " + _TOLD[after.offside]
-    for line in LINES:
-        if before.go[line] != after.go[line]:
-            yield _fill(site, "{line} {signal} " + ("cleared" if after.go[line] else "put back"), names[line])
-
-
-def _fill(site: Site, words: str, line: str) -> str:
-    prover = "camera" if site.equipment.proving == "cctv" else "detector"
-    return words.format(line=line, signal=site.equipment.protection.removesuffix("s"), prover=prover)
+    if before.green != after.green:
+        yield "miniature lights " + ("green" if after.green else "red")
+    for number, (stage, old, new) in enumerate(
+        zip(stages(site), before.drives, after.drives, strict=True), 1
+    ):
+        if old != new and stage[0].startswith("gate-"):
+            yield f"gates {_SWUNG[new]}"
+        elif old != new:
+            yield f"{f'stage {number}' if len(site.equipment.barriers) > 1 else 'barriers'} {_TOLD[new]}"
+    for name, was_go, go in zip(site.approaches, before.go, after.go, strict=True):
+        if was_go != go:
+            yield f"{name} {signal_word(site)} {'cleared' if go else 'put back'}"

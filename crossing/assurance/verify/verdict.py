@@ -5,51 +5,43 @@ from textwrap import wrap
 
 from attrs import asdict, frozen
 
-from crossing.assurance.verify.bound import COMPLICATIONS, NO_BOUND
-from crossing.assurance.verify.moves import faults_at
-from crossing.assurance.verify.properties import PROPERTIES
+from crossing.assurance.verify.cases import Bound
+from crossing.assurance.verify.claims.properties import Claims
+from crossing.assurance.verify.story import CounterExample
+from crossing.assurance.verify.world.troubles import complications_at, faults_at
+from crossing.interlocking.rows.postings import postings
 from crossing.site.model import Site
+from crossing.site.rows import rows
+from crossing.site.sentences import sentence
 from crossing.terminal import plain
 
-_CUTS = (
-    "Time has no length: a running timer, a boom or a train may move next, in any order.",
-    "Booms move as one, the nearside pair before the offside; one may be silent, out of line or stuck up.",
-    "One road light signal stands for any, and loses its reds only while they are lit.",
-    "Lights, signals, camera and detector answer before anything else happens, unless late as the fault.",
-    "A train or a boom is where it last reported, and a driver has been shown what the signal last reported.",
-    "A train keeps its direction, but may pass any signal at danger.",
-    "While the link is down no fault begins, and only one train moves, though by any distance.",
-    "Reports come as proved facts: wind, the timing of silence, alarms and indications are left out.",
-)
-_SINGLE_LINE = (
-    "A train leaves a single line within departure_s, and no section sticks while it does: "
-    "that would hide the next train from that side until the time had run."
-)
-_MIRROR = "A state and its mirror image, with up and down exchanged, count as one."
-
-
-@frozen
-class Told:
-    event: str
-    effects: tuple[str, ...]
-
-
-@frozen
-class CounterExample:
-    property: str
-    breach: str
-    steps: tuple[Told, ...]
+WIDTH = 100
+ASSUMPTIONS = {
+    "Time": "It has no length: a timer, a boom or a train may move next, in any order. "
+    "Only rejoin_s and departure_s are taken to be short and long, unless that is the complication.",
+    "Trains": "Any number come in turn. Two may follow on a line, and share any section but the island. "
+    "None comes while two are counted. A train turns once at most.",
+    "Detection": "A train is owed protection once it has worked a treadle, or has stood alone in a run of "
+    "occupied sections; but not on a dead island with the next section occupied, which looks like a pass.",
+    "Equipment": "It answers before anything else happens, unless that is the fault. Booms keep in step "
+    "unless one is at fault. The two tracks of an island report together.",
+    "Faults": "Each may come and go at any moment; one of detection, once until no train is counted.",
+    "Symmetry": "The rules treat like barriers, road signals and lines alike, so one stands for the others.",
+    "Left out": "Seconds and metres, wind, the delay before silence is noticed, alarms and indications.",
+}
 
 
 @frozen
 class Verdict:
     site: Site
-    complications: int
-    mirrored: bool
+    bound: Bound
+    cases: int
     states: int
     unexplored: int
     steps: int
     cpu_s: float
+    # The postings of rows that came into force.
+    in_force: frozenset[int]
     counter_example: CounterExample | None
 
     @property
@@ -58,70 +50,73 @@ class Verdict:
 
     @property
     def properties(self) -> dict[str, str]:
-        """The claims that mean something at this site."""
-        protection = self.site.equipment.protection
-        needs = {"proceed": "signals", "overrun": "signals", "white": "indicators"}
-        return {
-            name: it.claim for name, it in PROPERTIES.items() if needs.get(name, protection) == protection
-        }
+        return {name: each.claim for name, each in Claims(self.site).here.items()}
 
     @property
     def bounds(self) -> list[str]:
-        lines = "the single line, from either end" if self.site.railway.single_line else "each line"
-        bounds = [
-            f"One train at a time on {lines}, and any number in turn.",
-            f"One fault at a time, of {len(faults_at(self.site))} kinds.",
+        complications = dict.fromkeys(trouble.kind.value for trouble in complications_at(self.site))
+        return [
+            *self.bound.said(),
+            f"The complications: {'; '.join(complications)}.",
+            f"The faults: {len(list(faults_at(self.site)))}, of barriers, gates, lights, supply, signals, "
+            "sections, treadles and store, as far as the site has them.",
         ]
-        if self.complications < NO_BOUND:
-            bounds.append(
-                f"At most {self.complications} of these before the crossing is back to normal: "
-                f"{'; '.join(COMPLICATIONS.values())}. "
-                "Every command is judged in every state, but is not followed past this bound."
-            )
-        return bounds
 
     @property
-    def cuts(self) -> list[str]:
-        return [*_CUTS, *[_SINGLE_LINE] * self.site.railway.single_line, *[_MIRROR] * self.mirrored]
+    def rows_never_in_force(self) -> list[str]:
+        worked = {posting.row for posting in postings(self.site) if posting.number in self.in_force}
+        return [sentence(self.site, row) for row in rows(self.site) if row not in worked]
 
     def as_json(self) -> dict[str, object]:
         return {
             "site": self.site.name,
             "result": self.result,
+            "cases": self.cases,
             "states": self.states,
             "unexplored": self.unexplored,
             "steps": self.steps,
             "cpu_s": round(self.cpu_s, 1),
-            "complications": self.complications,
+            "complications": self.bound.always_together,
+            "faults": self.bound.faults,
             "properties": self.properties,
             "bounds": self.bounds,
-            "cuts": self.cuts,
+            "cuts": [f"{subject}: {assumed}" for subject, assumed in ASSUMPTIONS.items()],
+            "rows_never_in_force": self.rows_never_in_force,
             "counter_example": asdict(self.counter_example) if self.counter_example else None,
         }
 
     def summary(self) -> Iterator[str]:
-        explored = f"{self.states:,} states and {self.steps:,} steps explored in {self.cpu_s:.1f} s of CPU"
-        yield f"{plain(self.site.name)}: {explored}"
+        explored = f"{self.cases:,} cases, {self.states:,} states and {self.steps:,} steps"
+        yield f"{plain(self.site.name)}: {explored} explored in {self.cpu_s:.1f} s of CPU"
         yield from _listed("Bounds", self.bounds)
-        yield from _listed("Cuts", self.cuts)
+        yield from ("", "Assumed:")
+        for subject, assumed in ASSUMPTIONS.items():
+            yield from wrap(assumed, WIDTH, initial_indent=f"  {subject:11}", subsequent_indent=" " * 13)
         if self.counter_example:
             yield from _told(self.counter_example)
         elif self.unexplored:
             yield ""
             yield f"STOPPED EARLY, with at least {self.unexplored:,} still to explore. This is not a proof."
-            yield "No breach was found so far, and whether the road always reopens was not judged."
+            yield "No breach was found so far."
         else:
-            yield from _listed("Proved, within those bounds and cuts", list(self.properties.values()))
+            yield from self._proved()
+
+    def _proved(self) -> Iterator[str]:
+        yield from _listed("Proved, within those bounds and assumptions", list(self.properties.values()))
+        if idle := self.rows_never_in_force:
+            yield from _listed("NOT TRIED, as these rows never came into force within the bounds", idle)
+        else:
+            yield from ("", f"Every row came into force ({len(rows(self.site))} in all).")
 
 
 def _listed(heading: str, items: list[str]) -> Iterator[str]:
     yield from ("", f"{heading}:")
     for item in items:
-        yield from wrap(item, 100, initial_indent="  - ", subsequent_indent="    ")
+        yield from wrap(item, WIDTH, initial_indent="  - ", subsequent_indent="    ")
 
 
 def _told(example: CounterExample) -> Iterator[str]:
-    yield from ("", "A shortest counter-example:")
+    yield from ("", "A counter-example, as short as its troubles allow:")
     for number, step in enumerate(example.steps, 1):
         yield f"  {number:2}. {step.event}" + (f"  ->  {', '.join(step.effects)}" if step.effects else "")
     yield from ("", f"BREACH of '{example.property}': {example.breach}.")

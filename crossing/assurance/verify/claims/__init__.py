@@ -1,0 +1,1 @@
+"""What must hold. None of it calls the rules: it sees the field, the events and what the rules give out."""

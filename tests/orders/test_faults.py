@@ -8,7 +8,7 @@ from crossing.site.devices import devices
 from tests.orders.cases import SITES, paragraphs
 from tests.orders.runner import Run, site_with
 
-STAGES = ("expect {open}", "train up; {closing}", "train up; until train-up on-road")
+AT_REST = "expect {open}"
 # Nothing can tell these failures from the device at rest.
 UNPROVED = ("key", "time-switch", "treadle")
 # These have every device tried. Elsewhere the first of each kind stands for the rest.
@@ -51,11 +51,11 @@ def on_each_site(topic):
 def test_a_fault_ends_on_time_and_the_next_closure_is_like_the_first(site, device, fault):
     run = Run(site_with(site))
     closing = "until barrier-yn lowering" if run.here.of("barrier") else "wait 10"
-    for stage in STAGES:
-        run.run(f"signaller on; {stage.replace('{closing}', closing)}; fault add {device} {fault} for=7")
+    for stage in (AT_REST, f"train up; {closing}", "train up; until train-up on-road"):
+        run.run(f"signaller on; {stage}; fault add {device} {fault} for=7")
         added_s = run.now_s
         run.run("wait 2.5")
-        unlit_lamp = device.startswith(("pedestrian", "yellow")) and stage == STAGES[0]
+        unlit_lamp = device.startswith(("pedestrian", "yellow")) and stage == AT_REST
         if fault == "silent" or (fault == "failed" and not unlit_lamp and not device.startswith(UNPROVED)):
             run.run(f"alarm equipment - {device}")
         run.run("wait 5")

@@ -1,7 +1,7 @@
 """The simulated driver: one ordered queue and no waiting. The same input gives the same output."""
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from heapq import heapify, heappop, heappush
 from itertools import count
@@ -22,12 +22,26 @@ class SimulatedDriver:
     ) -> None:
         """`outside` takes each message that is addressed to none of the actors."""
         self.now_s = 0.0
-        self._actors, self._show, self._outside = actors, show, outside
+        self._actors, self._show, self._outside = dict(actors), show, outside
         self._mail: deque[tuple[str, Message]] = deque((name, Start()) for name in actors)
         # A cancelled timer stays here until its time.
         self._due: list[tuple[float, int, tuple[str, str]]] = []
         self._timers: dict[tuple[str, str], int] = {}
         self._tickets = count()
+
+    @property
+    def names(self) -> set[str]:
+        return set(self._actors)
+
+    def add(self, actors: Mapping[str, Behaviour]) -> None:
+        self._actors |= actors
+        self._mail.extend((name, Start()) for name in actors)
+        self.run_until(self.now_s)
+
+    def remove(self, names: Collection[str]) -> None:
+        """Their timers go with them, and what is sent to them goes outside."""
+        self._actors = {name: actor for name, actor in self._actors.items() if name not in names}
+        self._timers = {key: ticket for key, ticket in self._timers.items() if key[0] not in names}
 
     def send(self, to: str, message: Message) -> None:
         """Deliver a message, and let everything that follows from it at this instant settle."""

@@ -7,12 +7,12 @@ from pathlib import Path
 from crossing.audit import Breach, Verdict
 from crossing.audit import audit as _audit
 from crossing.errors import InputError
+from crossing.outages import simulation_for
 from crossing.record.event import Event
 from crossing.record.reader import Record
 from crossing.scenario import player
 from crossing.scenario.player import ScenarioFailed
-from crossing.scenario.script import load_scenario, parse_scenario
-from crossing.scenario.simulation import Simulation
+from crossing.scenario.script import load_scenario, parse_scenario, verbs
 from crossing.site import Site, load_site
 from crossing.site.devices import devices
 
@@ -26,7 +26,8 @@ def play(site: Site, scenario: str | Path, *, seed: int = 0) -> list[Event]:
     """
     here, record = devices(site), list[Event]()
     steps = parse_scenario(scenario, here) if isinstance(scenario, str) else load_scenario(scenario, here)
-    player.play(steps, Simulation(site, record.append, seed))
+    with simulation_for(verbs(steps), site, record.append, seed) as simulation:
+        player.play(steps, simulation)
     return record
 
 

@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,15 @@ from crossing.errors import cited
 from crossing.interlocking.causes import Code
 from crossing.interlocking.state import Core, Phase
 from crossing.interlocking.step import State
+from crossing.outages import simulation_for
 from crossing.record.event import Event
 from crossing.scenario.player import ScenarioFailed, play
 from crossing.scenario.script import Step, parse_scenario
-from crossing.scenario.simulation import Simulation
 from crossing.site import Site
 from crossing.site.devices import devices
+
+# A link may hold an output up for about a second before the controller gives it up.
+REMOTE_SLACK_S = 1.5
 
 
 @frozen
@@ -41,15 +45,20 @@ class _Ended(Exception):
 
 
 class Trial:
-    def __init__(self, site: Site, seed: int = 0, *, stops_at_failure: bool = True) -> None:
-        """`seed` is that of `traffic`."""
-        self.site, self.seed, self._stops_at_failure = site, seed, stops_at_failure
+    def __init__(
+        self, site: Site, seed: int = 0, *, remote: bool = False, stops_at_failure: bool = True
+    ) -> None:
+        """`seed` is that of `traffic`. With `remote` I/O it must be `run`, and only once."""
+        self.site, self.seed, self.remote, self._stops_at_failure = site, seed, remote, stops_at_failure
         self.lines: list[str] = []
         self.record: list[Event] = []
         self.failure: Failure | None = None
-        self.auditor = Auditor(site, on_danger=self._endangered)
+        self.auditor = Auditor(site, REMOTE_SLACK_S * remote, on_danger=self._endangered)
         self.phases: set[Phase] = set()
-        self._simulation = Simulation(site, self._note, seed)
+        self._back_s = 0.0
+        self._stack = ExitStack()
+        verbs = ["modbus" if remote else "restart"]
+        self._simulation = self._stack.enter_context(simulation_for(verbs, site, self._note, seed))
         self._simulation.watch(self._watch)
         self.states = self._simulation.states
         self.when_new = dict(self.states)
@@ -66,13 +75,18 @@ class Trial:
     def phase(self) -> Phase:
         return self.core.road.phase
 
+    @property
+    def back_in_s(self) -> float:
+        """How long until every worker that was restarted is back."""
+        return max(0.0, self._back_s - self.now_s)
+
     def why(self) -> list[dict[str, Any]]:
         return list(self._simulation.ask(Command("why")).get("why", ()))
 
     def run(self, plot: Callable[["Trial"], object]) -> "Trial":
         """Let `plot` work the crossing, until it is done or something fails."""
         try:
-            with watchdog(lambda: (self.now_s, len(self.lines))):
+            with self._stack, watchdog(lambda: (self.now_s, len(self.lines))):
                 plot(self)
         except _Ended:
             pass
@@ -90,7 +104,10 @@ class Trial:
     def do(self, *lines: str) -> None:
         for line in lines:
             self.lines.append(line)
-            play(_parsed(self.site, line), self._simulation)
+            steps = _parsed(self.site, line)
+            if steps and (command := steps[0].command) and command.verb == "restart":
+                self._back_s = max(self._back_s, self.now_s + (command.number or 0.0))
+            play(steps, self._simulation)
             self._end_if_failed()
 
     def attempt(self, command: str) -> bool:

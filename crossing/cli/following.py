@@ -14,6 +14,7 @@ from crossing.record.timeline import Timeline
 from crossing.scenario.help import devices_from
 from crossing.scenario.language import QUESTIONS
 from crossing.scenario.looks import Looks
+from crossing.scenario.outages import OUTAGES
 from crossing.scenario.player import ScenarioFailed, play
 from crossing.scenario.script import load_scenario
 from crossing.scenario.timetable import load_timetable
@@ -123,6 +124,9 @@ def play_live(scenario: str, socket: str | None, site: str, as_json: bool) -> in
         return report(status, as_json)
     here = _devices(commands, status)
     steps = load_scenario(scenario, here)
+    for step in steps:
+        if step.command and step.command.verb in OUTAGES:
+            raise InputError(f"{step.place}: '{step.command.verb}' is only for 'crossing simulate'")
     stage = LiveStage(commands, Client(socket, site), here, status, as_json)
     try:
         try:

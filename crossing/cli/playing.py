@@ -1,17 +1,18 @@
 """What `crossing simulate` does."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from actors.messages import Command
 from crossing.cli import FAILED, FINE
 from crossing.cli.replies import describe
+from crossing.outages import Simulated, simulation_for
 from crossing.record.event import Event, to_lines
 from crossing.record.timeline import Timeline, clock
 from crossing.scenario.language import QUESTIONS
 from crossing.scenario.player import ScenarioFailed, play
-from crossing.scenario.script import Step, load_scenario
-from crossing.scenario.simulation import Simulation
+from crossing.scenario.script import Step, load_scenario, verbs
 from crossing.site import Site, load_site
 from crossing.site.devices import devices
 from crossing.terminal import painter
@@ -46,24 +47,27 @@ def _print_record(site: Site, steps: list[Step], seed: int) -> None:
         lines.clear()
 
     try:
-        play(steps, Simulation(site, emit, seed))
+        with simulation_for(verbs(steps), site, emit, seed) as simulation:
+            play(steps, simulation)
     finally:
         flush()
 
 
-class _Narrated(Simulation):
-    """Prints the timeline, and the answers to a scenario's questions in their place in it."""
+class _Narrated:
+    """Prints the answers to a scenario's questions in their place in the timeline."""
 
-    def __init__(self, site: Site, seed: int) -> None:
-        self._paint = painter(sys.stdout)
-        self.timeline = Timeline(print, self._paint)
-        super().__init__(site, self.timeline.add, seed)
+    def __init__(self, simulation: Simulated, timeline: Timeline) -> None:
+        self._simulation, self.timeline, self._paint = simulation, timeline, painter(sys.stdout)
+        self.looks, self.grace_s = simulation.looks, simulation.grace_s
+
+    def wait(self, seconds: float, done: Callable[[], bool] | None = None) -> bool:
+        return self._simulation.wait(seconds, done)
 
     def ask(self, command: Command) -> dict[str, Any]:
-        reply = super().ask(command)
+        reply = self._simulation.ask(command)
         if command.verb in QUESTIONS:
             self.timeline.flush()
-            stamp = clock(self.now_s)
+            stamp = clock(self._simulation.now_s)
             print(f"{self._paint(stamp, 'dim')}  {self._paint('> ' + command.text, 'bold')}")
             for line in "\n".join(describe(reply, self._paint)).split("\n"):
                 print(" " * (len(stamp) + 4) + line)
@@ -71,8 +75,9 @@ class _Narrated(Simulation):
 
 
 def _narrate(site: Site, steps: list[Step], seed: int) -> None:
-    simulation = _Narrated(site, seed)
+    timeline = Timeline(print, painter(sys.stdout))
     try:
-        play(steps, simulation)
+        with simulation_for(verbs(steps), site, timeline.add, seed) as simulation:
+            play(steps, _Narrated(simulation, timeline))
     finally:
-        simulation.timeline.flush()
+        timeline.flush()

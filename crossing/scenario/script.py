@@ -1,6 +1,7 @@
 """Scenario files. The whole file is read and checked before any of it is played."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from attrs import frozen
@@ -9,6 +10,7 @@ from actors.messages import Command
 from crossing import shipped
 from crossing.errors import InputError, quoted, suggest
 from crossing.scenario.language import VERBS, known_elsewhere, read_command
+from crossing.scenario.outages import OUTAGES, read_outage
 from crossing.scenario.words import LONGEST_S, Words, chosen, duration_s
 from crossing.site.devices import GROUPS, Devices
 from crossing.text import read_text, source_name
@@ -31,6 +33,10 @@ class Step:
     members: tuple[str, ...] = ()
     state: str = ""
     seconds: float = 0.0
+
+
+def verbs(steps: Iterable[Step]) -> set[str]:
+    return {step.command.verb for step in steps if step.command}
 
 
 def load_scenario(name: str | Path, here: Devices) -> list[Step]:
@@ -78,7 +84,9 @@ def _timetable(line: str, here: Devices, place: str, folder: Path | None) -> Ste
 
 def _read_step(words: Words, here: Devices, place: str) -> Step:
     text = words.rest
-    if chosen(words.upcoming, "word", (*_DIRECTIONS, *VERBS)) in VERBS:
+    if words.upcoming in OUTAGES:
+        return Step(place, text, "do", read_outage(words))
+    if chosen(words.upcoming, "word", (*_DIRECTIONS, *VERBS, *OUTAGES)) in VERBS:
         return Step(place, text, "do", read_command(words, here))
     action = words.take("the direction")
     if action in ("refused", "try"):

@@ -140,7 +140,7 @@ def _closure(run: Run, well: Run) -> Iterator[str]:
         first_s = min((e["t"] for e in run.during if e["state"] in warnings.get(e["device"], ())), default=0)
         no_train = early and first_s < min(run.sent_s, default=first_s + 1)
         barred = [run.after[name] in warnings[name] for name in here.of("barrier", "gate")]
-        if barred and not any(barred):
+        if not all(barred) and here.of("light"):
             yield "the lights " + ("come on with no train, and " * no_train) + "stay on"
         else:
             yield "the road " + ("closes with no train, and " * no_train) + "stays closed"

@@ -2,71 +2,71 @@
 
 from collections.abc import Iterator, Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from crossing.assurance.recovery import recover
-from crossing.assurance.trial import Failure, Trial, wait_line
+from crossing.assurance.fuzz.liveness import recover
+from crossing.assurance.trial import Failure, Trial, wait_line, wait_s, with_waits_joined
 from crossing.site import Site
 
-MOST_REPLAYS = 2000
+MOST_REPLAYS, MOST_REMOTE_REPLAYS = 2000, 60
+# Those that no other option depends on.
+_OPTIONS = (
+    *("class", "speed", "length", "stand-on-road", "from", "overrun", "follow", "turn-back", "wrong-way"),
+    *("for", "section", "after"),
+)
+REMOTE = "modbus sound"
 # A record has no line for its end, and the audit must be able to see that the last wait has passed.
-_LAST_LINE = "daylight on  # marks the end of the record"
+_LAST_LINE = "try traffic 0  # marks the end of the record"
 
 
 @frozen
 class Case:
     """A scenario that fails so, given this seed for its `traffic`."""
 
+    site: Site
     failure: Failure
     lines: tuple[str, ...]
     seed: int
 
+    @property
+    def remote(self) -> bool:
+        return REMOTE in self.lines
 
-def shrink(failed: Trial, failure: Failure, before_recovery: int) -> Case:
+
+def shrink(found: Case, before_recovery: int) -> Case:
     """`before_recovery` counts the episode's own lines. Recovery is worked out afresh for each attempt."""
-    liveness = failure.kind == "liveness"
-    lines = _tidy(failed.lines[:before_recovery] if liveness else failed.lines)
-    best, replays, place = Case(failure, tuple(failed.lines), failed.seed), 0, 0
+    liveness = found.failure.kind == "liveness"
+    lines = _tidy(found.lines[:before_recovery] if liveness else found.lines)
+    best, place = found, 0
+    replays = iter(range(MOST_REMOTE_REPLAYS if found.remote else MOST_REPLAYS))
     while True:
         # Carry on from where the last cut was made: those before it have only just been tried.
-        attempts = list(enumerate(_simpler(lines)))
-        for index, attempt in attempts[place:] + attempts[:place]:
-            if (replays := replays + 1) > MOST_REPLAYS:
-                return best
-            trial = _replay(failed.site, failed.seed, attempt, failure)
-            if trial.failure and trial.failure.name == failure.name:
+        candidates = [*[lines] * (best is found), *_simpler(lines)]
+        attempts = list(enumerate(each for each in candidates if REMOTE in each or not found.remote))
+        for (index, attempt), _ in zip(attempts[place:] + attempts[:place], replays, strict=False):
+            trial = _replay(found, attempt)
+            if trial.failure and trial.failure.name == found.failure.name:
                 last = [trial.lines[-1]] if liveness else []
                 played = [*_tidy(trial.lines[: -1 if liveness else None]), *last]
-                best, lines, place = Case(trial.failure, tuple(played), failed.seed), attempt, index
+                best, lines, place = evolve(found, failure=trial.failure, lines=tuple(played)), attempt, index
                 break
         else:
             return best
 
 
-def _replay(site: Site, seed: int, lines: Sequence[str], failure: Failure) -> Trial:
+def _replay(case: Case, lines: Sequence[str]) -> Trial:
     def plot(trial: Trial) -> None:
         trial.do(*lines)
-        if failure.kind == "liveness":
+        if case.failure.kind == "liveness":
             recover(trial)
-        elif failure.audited:
+        elif case.failure.audited:
             trial.do(_LAST_LINE)
 
-    return Trial(site, seed).run(plot)
+    return Trial(case.site, case.seed, remote=case.remote).run(plot)
 
 
 def _tidy(lines: Sequence[str]) -> list[str]:
-    """Without expectations, and with waits that follow each other joined."""
-    tidy: list[str] = []
-    for line in lines:
-        if _wait_s(line) and tidy and _wait_s(tidy[-1]):
-            tidy[-1] = wait_line(_wait_s(tidy[-1]) + _wait_s(line))
-        elif line != "wait 0" and not line.startswith("expect "):
-            tidy.append(line)
-    return tidy
-
-
-def _wait_s(line: str) -> float:
-    return float(line.removeprefix("wait ")) if line.startswith("wait ") else 0.0
+    return with_waits_joined(line for line in lines if not line.startswith("expect "))
 
 
 def _simpler(lines: list[str]) -> Iterator[list[str]]:
@@ -82,10 +82,10 @@ def _simpler(lines: list[str]) -> Iterator[list[str]]:
 
 
 def _plainer(line: str) -> Iterator[str]:
-    if seconds := _wait_s(line):
+    if seconds := wait_s(line):
         times_s = (seconds // 2, seconds * 0.9 // 1, round(seconds), round(seconds, 1))
         yield from (wait_line(time_s) for time_s in dict.fromkeys(times_s) if time_s != seconds)
     words = line.split()
     for option in words[2:]:
-        if "=" in option or option == "overrun":
+        if option.partition("=")[0] in _OPTIONS:
             yield " ".join(word for word in words if word != option)

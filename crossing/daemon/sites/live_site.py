@@ -8,28 +8,25 @@ import structlog
 import trio
 from attrs import asdict, evolve
 
-from actors.desk import Fault
 from actors.messages import INTERLOCKING, Latches, Mimic
-from crossing.assembly import safe_at_once
 from crossing.audit import Auditor, Breach, Danger
 from crossing.audit.verdict import as_json
 from crossing.daemon.clock import Clock
 from crossing.daemon.protocol import SiteBrief
+from crossing.daemon.sites import handover
 from crossing.daemon.sites.meters import Meters
 from crossing.daemon.sites.staging import Staging
 from crossing.daemon.storage.directory import StateDirectory
 from crossing.daemon.storage.kept import Kept
 from crossing.modbus.health import LinkHealth
 from crossing.record.event import FORMAT, Event, to_json
-from crossing.record.recorder import Recorder, as_of
+from crossing.record.recorder import Recorder
 from crossing.site import Site
 from crossing.site.devices import devices
 
 log = structlog.get_logger()
 # Takes each line of the record, also as JSON text. It must not block.
 Follower = Callable[[Event, str], None]
-_OFF_THE_CONTACT_DEG = 0.5
-_GATE_OPEN_DEG = 90.0
 _STORED = ("barrier", "gate", "power")
 _DANGERS_SHOWN = 5
 
@@ -96,24 +93,12 @@ class LiveSite:
 
     def without(self, role: str) -> Iterator[tuple[str, str, dict[str, Any]]]:
         """A worker has gone, or is out of touch: what is in force now that it would otherwise have shown."""
-        here = devices(self.site)
         if self.io and role != INTERLOCKING:
             self.io.forget()
         if role == INTERLOCKING:
             self.mimic = Mimic()
             self._kept = evolve(self._kept, buzzer=self.site.equipment.buzzer)
-            reason = "the interlocking is lost; the crossing restarts restrictive when it returns"
-            yield "alarm-equipment", "on", {"reason": reason, "clause": ""}
-            yield from ((name, "sounding", {}) for name in here.of("buzzer"))
-            yield from ((name, "off", {}) for name in here.of("indication"))
-            return
-        at_once = safe_at_once(self.site)
-        yield from ((name, at_once[name], {}) for name in here.of("signal", "indicator", "miniature"))
-        for name, angle_deg in self._now_kept().angles_deg.items():
-            if self.present.states.get(name) in ("lowering", "rising"):
-                yield name, "stopped", {"angle": angle_deg, "rate": 0.0}
-            elif self.present.states.get(name) == "moving":
-                yield name, "moving", {"shut": round(1 - angle_deg / _GATE_OPEN_DEG, 3), "shut_per_s": 0.0}
+        return handover.without(self.site, self.present, self._clock.now_s(), role)
 
     def begin(self, t_s: float) -> None:
         """The site is proved, so its record starts."""
@@ -213,32 +198,13 @@ class LiveSite:
     def _now_kept(self) -> Kept:
         if not self._begun:
             return self._kept
-        now_s, latest = self._clock.now_s(), self.present.latest
-        faults = [as_of(event, now_s) for event in self.present.faults.values()]
-        closers = (latest.get(name, {}) for name in devices(self.site).of("barrier", "gate"))
-        booms = [boom for boom in closers if "angle" in boom or "shut" in boom]
+        now_s = self._clock.now_s()
         return evolve(
             self._kept,
-            faults=tuple(
-                Fault(fault["target"], fault["kind"], fault.get("for_s"), fault.get("section", ""))
-                for fault in faults
-            ),
-            angles_deg={boom["device"]: self._angle_deg(as_of(boom, now_s)) for boom in booms},
-            charge=as_of(latest["power"], now_s).get("charge", 1.0) if "power" in latest else 1.0,
+            faults=handover.faults(self.present, now_s),
+            angles_deg=handover.angles_deg(self.site, self.present, now_s),
+            charge=handover.charge(self.present, now_s),
         )
-
-    def _angle_deg(self, boom: Event) -> float:
-        """A boom or gate that was last seen moving is never put back on a contact that it had not reached."""
-        if "shut" in boom:
-            angle_deg, open_deg, moving = (
-                (1 - boom["shut"]) * _GATE_OPEN_DEG,
-                _GATE_OPEN_DEG,
-                boom["shut_per_s"],
-            )
-        else:
-            angle_deg, open_deg, moving = boom["angle"], self.site.settings.raised_angle_deg, boom.get("rate")
-        margin_deg = _OFF_THE_CONTACT_DEG if moving else 0.0
-        return float(min(max(angle_deg, margin_deg), open_deg - margin_deg))
 
     def _kind(self, device: str) -> str:
         return devices(self.site).kinds.get(device, "")

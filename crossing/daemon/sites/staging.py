@@ -2,18 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Protocol
 
 from attrs import evolve
 
 from actors.messages import Booked, Booking, Command, LocalTime
 from crossing.assembly import FieldStart, duties
-from crossing.daemon.clock import Clock
 from crossing.site import Site
 from crossing.site.devices import devices
 from crossing.site.layout import Section
 
 _BOOKINGS_IN_A_MESSAGE = 1000
+
+
+class Clock(Protocol):
+    def now_s(self) -> float: ...
+
+    def local_time(self) -> LocalTime: ...
 
 
 class Staging:

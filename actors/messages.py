@@ -175,6 +175,13 @@ class Sighted(Message):
 
 
 @frozen
+class Offered(Message):
+    """To the signaller: a train will shortly enter this approach."""
+
+    approach: str
+
+
+@frozen
 class Service(Message):
     """A train to be run. A speed or length of None means the site's usual one."""
 

@@ -5,7 +5,18 @@ from collections.abc import Iterator, Mapping
 from attrs import frozen
 
 from actors.effects import CancelTimer, Effect, Send, StartTimer, accept
-from actors.messages import DESK, INTERLOCKING, SIGNALLER, Command, Expired, Message, Request, Seen, Sighted
+from actors.messages import (
+    DESK,
+    INTERLOCKING,
+    SIGNALLER,
+    Command,
+    Expired,
+    Message,
+    Offered,
+    Request,
+    Seen,
+    Sighted,
+)
 
 REACTION_S = 1.5
 FIRST_RETRY_S, LAST_RETRY_S = 30.0, 240.0
@@ -50,6 +61,8 @@ class Signaller:
             case Sighted():
                 self._trains[message.train] = message
                 return self._think()
+            case Offered() if self._on_duty and self._duties.sets_routes:
+                return [Send(INTERLOCKING, Request(Command("route set", message.approach), by=SIGNALLER))]
             case Request():
                 self._change_duty(message.command.target == "on")
                 return accept(message) + self._think()

@@ -26,7 +26,7 @@ from actors.messages import CLOCK, DESK, FAIL_SAFE, SIGNALLER, TIMETABLE, TRAFFI
 from actors.railway.signaller import Signaller
 from actors.railway.timetable import Timetable
 from actors.railway.traffic import Traffic
-from crossing.assembly.railway import duties, hand_worked, line, line_actors
+from crossing.assembly.railway import duties, hand_worked, line, line_actors, spacing
 from crossing.site.devices import GROUPS, STATES, devices
 from crossing.site.model import Site
 from crossing.site.part import Part
@@ -72,6 +72,8 @@ class FieldStart:
     angles_deg: Mapping[str, float] = Factory(dict)
     charge: float = 1.0
     trains_per_hour: float = 0.0
+    # The traffic is a demonstration's, which leaves the road time to open.
+    spaced: bool = False
     signaller: bool = False
     time: LocalTime = LocalTime(NOON_S)
     # The approach and section of each shunt.
@@ -116,7 +118,13 @@ def simulated_field(site: Site, start: FieldStart) -> dict[str, Behaviour]:
         **{name: _device(site, name, start) for name in here.of(*EQUIPMENT, *RELAYS, "daylight")},
         **{lines[ways[0]]: line(site, ways, start.shunts) for ways in site.lines.values()},
         FAIL_SAFE: fail_safe(site),
-        TRAFFIC: Traffic(lines, f"{site.name} {start.seed}", start.trains_per_hour, here.platforms),
+        TRAFFIC: Traffic(
+            lines,
+            f"{site.name} {start.seed}",
+            start.trains_per_hour,
+            here.platforms,
+            spacing(site) if start.spaced else None,
+        ),
         TIMETABLE: Timetable(lines, here.platforms, start.time),
         SIGNALLER: Signaller(duties(site), start.signaller),
     }

@@ -9,12 +9,17 @@ from actors.railway.driver import View
 from actors.railway.layout import Stretch, Way, Working
 from actors.railway.line import Line, Plan
 from actors.railway.signaller import Duties
+from actors.railway.spacing import Spacing
+from actors.railway.traffic import DWELL_S
 from crossing.site.devices import devices, trains_of
 from crossing.site.layout import Section
 from crossing.site.model import M_S_PER_MPH, Site
 from crossing.site.part import Part
 from crossing.site.rows import doing
 from crossing.site.vocabulary import Action
+
+# For a train to stop and start again, and for the road to close and reopen.
+_ALLOWANCE_S = 45.0
 
 
 @lru_cache(maxsize=4096)
@@ -116,6 +121,16 @@ def _inward(site: Site, name: str) -> list[Stretch]:
         Stretch(track, "island", 0.0, site.railway.road_m),
     ]
     return parts if approach.outer_m else parts[1:]
+
+
+def spacing(site: Site) -> Spacing:
+    runs_s = {}
+    for name, approach in site.approaches.items():
+        way = _way(site, name)
+        run_m = way.stretches[-1].to_m - way.stretches[0].from_m + site.railway.train_length_m
+        stops_s = 0.0 if approach.platform_m is None else DWELL_S + _ALLOWANCE_S
+        runs_s[name] = run_m / way.passenger_m_s + stops_s + _ALLOWANCE_S
+    return Spacing(line_actors(site), runs_s, site.settings.long_closure_s / 2)
 
 
 @lru_cache(maxsize=4096)

@@ -35,7 +35,7 @@ from crossing.daemon.workers.pair import Pair
 from crossing.site import Site
 
 log = structlog.get_logger()
-DEMO = (Command("signaller", "on"), Command("traffic", number=20.0))
+DEMO = (Command("signaller", "on"), Command("traffic", "spaced", number=20.0))
 STOP_WITHIN_S, STORED_WITHIN_S = 2.0, 8.0
 
 

@@ -21,7 +21,13 @@ class Simulation:
 
     grace_s = 0.0
 
-    def __init__(self, site: Site, emit: Callable[[Event], object], seed: int = 0) -> None:
+    def __init__(
+        self,
+        site: Site,
+        emit: Callable[[Event], object],
+        seed: int = 0,
+        start: assembly.FieldStart | None = None,
+    ) -> None:
         self.site = site
         self.interlocking = assembly.interlocking(site, Latches())
         self._recorder = Recorder(site)
@@ -31,7 +37,7 @@ class Simulation:
         self._emit: Callable[[Event], object] = lambda event: None
         actors = {
             INTERLOCKING: self.interlocking,
-            **assembly.simulated_field(site, assembly.FieldStart(seed)),
+            **assembly.simulated_field(site, start or assembly.FieldStart(seed)),
         }
         self._driver = SimulatedDriver(actors, self._show, self._outside)
         self._driver.send(FAIL_SAFE, Linked())

@@ -46,7 +46,7 @@ class Staging:
         start, number = self._start, command.number or 0.0
         match command.verb:
             case "traffic":
-                self._start = evolve(start, trains_per_hour=number)
+                self._start = evolve(start, trains_per_hour=number, spaced=command.target == "spaced")
             case "signaller":
                 self._start = evolve(start, signaller=command.target == "on")
             case "clock":

@@ -5,10 +5,13 @@ from pathlib import PurePath
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from crossing import assembly
 from crossing.scenario.help import help_for
+from crossing.scenario.language import SECTION_FAULTS
 from crossing.site import Site
-from crossing.site.devices import devices
-from crossing.web.panel.pictures import Crossings, edition
+from crossing.site.devices import devices, trains_of
+from crossing.site.part import Part
+from crossing.web.panel.pictures import Crossings, edition, label
 from crossing.web.panel.plan import KERB, plan
 
 # A phone gets the same plan with less room for the approaches, so that its words stay legible.
@@ -35,13 +38,16 @@ class Pages:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        self._templates.filters["label"] = lambda name: name.replace("-", " ").capitalize()
+        self._templates.filters["label"] = label
         self._templates.policies["json.dumps_kwargs"] = {"sort_keys": False}
         self._templates.globals |= {
             "edition": self.edition,
             "sites": list(crossings.sites.values()),
             "simulated": crossings.simulated,
             "kerb": KERB,
+            "Part": Part,
+            "trains_of": trains_of,
+            "section_faults": SECTION_FAULTS,
         }
         self._made: dict[Site | None, bytes] = {}
 
@@ -59,4 +65,15 @@ class Pages:
             here=devices(site),
             plans={size: plan(site, width) for size, width in WIDTHS.items()},
             fault_kinds=help_for(devices(site))["fault_kinds"],
+            sections=_own_sections(site),
+            hand_worked=assembly.hand_worked(site),
+            staffed=bool(assembly.duties(site).aspects),
         )
+
+
+def _own_sections(site: Site) -> dict[str, list[str]]:
+    """Each track's sections. On a line worked both ways, an exit goes by its other name."""
+    return {
+        f"track-{way}": [it.section for it in assembly.stretches(site, way) if it.track == f"track-{way}"]
+        for way in site.approaches
+    }

@@ -1,18 +1,17 @@
 """What a frame says: of one site, or of all of them at a glance."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Protocol
 from zlib import crc32
 
 import trio
 
 from crossing import __version__
-from crossing.interlocking.causes import Cause, Code
-from crossing.interlocking.words import worded
+from crossing.interlocking.timers import Timing
 from crossing.site import Site
 from crossing.site.devices import devices
 from crossing.web.panel.feed import Json
+from crossing.web.panel.headline import road
 from crossing.web.panel.recent import Recent
 
 WHY_WITHIN_S = 0.7
@@ -45,7 +44,7 @@ async def of_site(crossings: Crossings, site: Site, recent: Recent) -> Json:
         why = (await crossings.command(site.name, "why")).get("why")
     status = _as_known(crossings.status(site.name))
     picture = status | {"why": why, "events": recent.rows(), "road": road(site, status["devices"])}
-    return picture | {"routes": _routes(site, why) if why and not status["doubt"] else {}}
+    return picture | {"countdowns": _countdowns(status["approaches"], why or [])}
 
 
 async def of_all(crossings: Crossings) -> Json:
@@ -76,37 +75,22 @@ def _as_known(status: Json) -> Json:
     elif "io" in status and not status["io"]["up"]:
         doubt = "the link to the equipment is down"
     unknown = {name: "unknown" for name, detail in status["details"].items() if "contacts" in detail}
-    return status | {"doubt": doubt, "devices": status["devices"] | unknown}
+    approaches = status["approaches"] if status["healthy"] else {}
+    return status | {"doubt": doubt, "devices": status["devices"] | unknown, "approaches": approaches}
 
 
-def road(site: Site, states: Mapping[str, str]) -> Json:
-    """How the crossing stands for a road user, as a state and in words."""
-    booms = {states.get(name, "unknown") for name in devices(site).of("barrier")}
-    lights = {states.get(name) for name in devices(site).of("light")}
-    cases = (
-        ("unknown" in booms, "unknown", "Barriers not proved"),
-        (booms == {"lowered"}, "closed", "Road closed"),
-        ("lowering" in booms, "closing", "Barriers lowering"),
-        ("rising" in booms, "opening", "Barriers rising"),
-        (booms != {"raised"}, "part", "Road partly closed"),
-        ("red" in lights, "warning", "Reds showing"),
-        ("amber" in lights, "warning", "Amber showing"),
-        (True, "open", "Road open"),
-    )
-    return next({"state": state, "words": words} for met, state, words in cases if met)
+def _countdowns(approaches: Json, why: list[Json]) -> list[Json]:
+    """Each release time that is running. `why` has the paragraph of each, under the timer's name."""
+    words = {Timing.RESTART.value: "Locked after a restart", Timing.RESET.value: "Reset takes effect"}
+    for way, known in approaches.items():
+        if known["lock"] == "timing" and "timer" in known:
+            words[known["timer"]] = f"{label(way)} line approach locked"
+    rows = {row["timer"]: row for row in (*approaches.values(), *why) if row.get("timer") in words}
+    return [
+        {"words": words[timer], "left_s": row["left_s"], "clause": row.get("clause", "")}
+        for timer, row in rows.items()
+    ]
 
 
-def _routes(site: Site, why: list[Json]) -> dict[str, bool]:
-    """A route is not a device, so only `why` tells whether one is set."""
-    signals = devices(site).of("signal")
-    reasons = {name: [row["reason"] for row in why if row["subject"] == name] for name in signals}
-    return {
-        way: _no_route(site, way) not in said
-        for way in site.approaches
-        if (said := reasons.get(f"signal-{way}"))
-    }
-
-
-@cache
-def _no_route(site: Site, way: str) -> str:
-    return worded(site, Cause(Code.NO_ROUTE, way)).text
+def label(name: str) -> str:
+    return name.replace("-", " ").capitalize()

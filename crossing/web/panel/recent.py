@@ -38,7 +38,7 @@ class Recent:
         latest: dict[str, list[Event]] = {}
         for event in self._events:
             kind, dash, _ = event["device"].partition("-")
-            group = latest.get(kind) if dash and kind != "alarm" else None
+            group = latest.get(kind) if dash and kind not in ("alarm", "track") else None
             if group and group[0]["state"] == event["state"] and event["t"] - group[0]["t"] < TOGETHER_S:
                 group.append(event)
             else:
@@ -54,10 +54,12 @@ def _row(group: list[Event]) -> Json:
         text = f"{event.get('by', 'command')}: {event['text']}" + " refused" * (state == "refused")
     elif device == "fault":
         text = f"fault {state}: {event['target']} {event['kind']}"
+        text += f" section={event['section']}" if "section" in event else ""
     elif device == "worker":
         text = f"{event['role']} {state}"
     else:
         text = f"{', '.join(sorted(each['device'] for each in group))} {state}"
+        text += f": {', '.join(event['sections'])}" if event.get("sections") else ""
         text += f" by {event['by']}" if "by" in event else ""
     if "reason" in event:
         text += ": " + cited(event["reason"], event.get("clause"))

@@ -3,7 +3,7 @@
 import { all, make, one } from "./dom.js";
 import { linkState } from "./stream.js";
 import { keepToken, token } from "./token.js";
-import { clause, timeOfDay } from "./words.js";
+import { clause, faultName, timeOfDay } from "./words.js";
 
 const ANSWER_WITHIN_MS = 8000;
 const ACCEPTED_FOR_MS = 2000;
@@ -31,7 +31,7 @@ async function ask(command) {
 function listing({ commands, why, faults, sites, url }) {
   if (commands) return Object.entries(commands).map(([words, what]) => `${words}\n    ${what}`).join("\n");
   if (why) return why.map((row) => `${row.subject}: ${row.reason}${row.clause && ` (paragraph ${row.clause})`}`).join("\n");
-  if (faults) return faults.map(({ device, kind }) => `${device} ${kind}`).join("\n") || "no faults";
+  if (faults) return faults.map(faultName).join("\n") || "no faults";
   if (sites) return Object.entries(sites[site].devices).map((pair) => pair.join(" ")).join("\n");
   return url ?? "";
 }
@@ -56,8 +56,15 @@ const options = (fields, ...names) =>
   names.filter((name) => fields[name]?.trim()).map((name) => `${name}=${fields[name].trim()}`);
 
 const FORMS = {
-  train: (f) => ["train", f.way, ...options(f, "class", "speed", "stand-on-road", "from"), f.overrun ?? ""],
-  fault: (f) => ["fault add", f.device, f.kind, ...options(f, "for")],
+  train: (f) => [
+    "train",
+    f.way,
+    ...options(f, "class", "speed", "stand-on-road", "from", "stop-at", "dwell"),
+    ...[f["turn-back"], f.follow, f["wrong-way"], f.overrun].filter(Boolean),
+  ],
+  shunt: (f) => ["shunt", f.place],
+  clock: (f) => ["clock", f.time],
+  fault: (f) => ["fault add", f.device, f.kind, ...options(f, "for", "section")],
   hand: (f) => ["hand", f.action, f.barrier],
   traffic: (f) => ["traffic", f.rate],
   typed: (f) => [f.line],
@@ -77,11 +84,20 @@ document.addEventListener("submit", (event) => {
 const faultForm = one("#fault");
 if (faultForm) {
   const kinds = JSON.parse(faultForm.dataset.kinds);
-  const { device, kind } = faultForm.elements;
-  const offer = () =>
+  const sections = JSON.parse(faultForm.dataset.sections);
+  const { device, kind, section } = faultForm.elements;
+  const offerSections = () => {
+    const own = faultForm.dataset.bySection.split(" ").includes(kind.value) && sections[device.value];
+    section.hidden = section.disabled = !own;
+    section.replaceChildren(new Option("no one section", ""), ...(own || []).map((name) => new Option(name)));
+  };
+  const offerKinds = () => {
     kind.replaceChildren(
       ...Object.entries(kinds[device.value]).map(([name, what]) => new Option(`${name}: ${what}`, name)),
     );
-  device.addEventListener("change", offer);
-  offer();
+    offerSections();
+  };
+  device.addEventListener("change", offerKinds);
+  kind.addEventListener("change", offerSections);
+  offerKinds();
 }

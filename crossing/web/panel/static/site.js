@@ -4,14 +4,8 @@ import "./commands.js";
 import { drawDevices } from "./devices.js";
 import { all, fill, make, mark, one, say } from "./dom.js";
 import { follow } from "./stream.js";
-import { alarmName, badge, clause, counted, modeBadge, timeOfDay } from "./words.js";
+import { alarmName, badge, clause, counted, faultName, modeBadge, timeOfDay } from "./words.js";
 
-const COUNTDOWNS = {
-  "lock-up": "Up line approach locked",
-  "lock-down": "Down line approach locked",
-  restart: "Locked after a restart",
-  reset: "Reset takes effect",
-};
 const title = document.title;
 
 function drawHeadline({ road, devices, details, faults, speed, danger_count: dangers }, alarms) {
@@ -30,16 +24,16 @@ function drawHeadline({ road, devices, details, faults, speed, danger_count: dan
   document.title = (alarms.length ? `(${counted(alarms.length, "alarm")}) ` : "") + title;
 }
 
-function drawControls({ devices, routes }, locks) {
+function drawControls({ devices, approaches, countdowns }) {
   for (const button of all("[data-mode]")) mark(button, "aria-pressed", button.dataset.mode === devices.mode);
   for (const route of all("[data-route]")) {
-    const set = routes[route.dataset.route];
+    const set = approaches[route.dataset.route]?.route;
     mark(route, "data-state", set ? "on" : "off");
     say(one("span", route), { true: "route set", false: "no route" }[set] ?? "unknown");
   }
-  const countdowns = locks.map((row) => [row.timer, Math.ceil(row.left_s), row.clause]);
-  fill(one("#locks"), countdowns, ([timer, leftS, number]) =>
-    make("li", "", make("span", "", COUNTDOWNS[timer], ...clause(number)), make("b", "", `${leftS} s`)),
+  const rows = countdowns.map((row) => [row.words, Math.ceil(row.left_s), row.clause]);
+  fill(one("#locks"), rows, ([words, leftS, number]) =>
+    make("li", "", make("span", "", words, ...clause(number)), make("b", "", `${leftS} s`)),
   );
 }
 
@@ -69,21 +63,25 @@ function drawWhy({ why }) {
   ]);
 }
 
-function drawFaults({ faults }) {
-  const list = one("#faults");
+// A button to undo each thing that the instructor has set up.
+function drawUndoing(list, commands) {
   if (!list) return;
-  const names = faults.map(({ device, kind }) => `${device} ${kind}`);
-  fill(list, names, (name) => {
-    const button = make("button", "", `Clear ${name}`);
+  fill(list, commands, ([words, command]) => {
+    const button = make("button", "", words);
     button.type = "button";
-    button.dataset.command = `fault clear ${name}`;
+    button.dataset.command = command;
     return make("li", "", button);
   });
 }
 
-function drawInstructor({ devices, traffic, signaller }) {
-  const inForce = [`daylight ${devices.daylight}`, `signaller ${signaller ? "on" : "off"}`];
-  for (const button of all("#instructor [aria-pressed]")) {
+function drawInstructor({ devices, details, faults, traffic, signaller }) {
+  const shunts = Object.entries(details).flatMap(([track, { shunted = [] }]) =>
+    shunted.map((section) => `${track.replace("track-", "")} ${section}`),
+  );
+  drawUndoing(one("#faults"), faults.map(faultName).map((name) => [`Clear ${name}`, `fault clear ${name}`]));
+  drawUndoing(one("#shunts"), shunts.map((place) => [`Unshunt ${place}`, `unshunt ${place}`]));
+  const inForce = [`daylight ${devices.daylight}`, `key ${devices.key}`, `signaller ${signaller ? "on" : "off"}`];
+  for (const button of all("[aria-pressed]:not([data-mode])")) {
     mark(button, "aria-pressed", inForce.includes(button.dataset.command));
   }
   say(one("#traffic output"), traffic ? `${traffic} an hour now` : "none now");
@@ -101,15 +99,12 @@ follow(`events?site=${encodeURIComponent(one("main").dataset.site)}`, (frame) =>
   const alarms = Object.entries(frame.devices)
     .filter(([name, state]) => name.startsWith("alarm-") && state === "on")
     .map(([name]) => [name, frame.details[name] ?? {}]);
-  const timed = (frame.why ?? []).filter((row) => row.timer in COUNTDOWNS);
-  const locks = [...new Map(timed.map((row) => [row.timer, row])).values()];
   drawDevices(frame);
   drawHeadline(frame, alarms);
-  drawControls(frame, locks);
+  drawControls(frame);
   drawAlarms(frame, alarms);
   drawDangers(frame);
   drawWhy(frame);
-  drawFaults(frame);
   drawInstructor(frame);
   drawEvents(frame);
 });

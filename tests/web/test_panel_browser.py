@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import socket
-from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect
@@ -14,10 +13,12 @@ from crossing.site import load_site
 from crossing.site.devices import devices
 from tests.modbus.rig import Trackside
 from tests.support import Daemon, eventually
+from tests.web.panel import button, drawn, link_is, shows, visit
 
 ODD_NAME = "a <b> & \"c\" 'd' #1%"
 ODD_TITLE = "<img src=x> Halt"
-DRAWN = ("barrier", "light", "pedestrian", "sounder", "signal", "indicator", "track", "train")
+ROADSIDE = ("barrier", "gate", "light", "miniature", "pedestrian", "sounder", "second-train-sign", "junction")
+DRAWN = (*ROADSIDE, "signal", "indicator", "yellow", "treadle", "track", "train")
 
 
 @pytest.fixture(scope="module")
@@ -28,29 +29,6 @@ def fleet(tmp_path_factory):
     odd.write_text(text.replace("single_line = { value = false", "single_line = { value = true"))
     with Daemon(*shipped.sites(), odd, "--workers", 1, speed=20) as daemon:
         yield daemon
-
-
-def visit(page, daemon, site="", token=True):
-    fragment = "#" + daemon.ask("panel")["url"].partition("#")[2] if token else ""
-    page.goto(daemon.url + (f"?site={quote(site)}" if site else "") + fragment)
-    link_is(page, "live")
-
-
-def link_is(page, state):
-    expect(page.locator("body")).to_have_attribute("data-link", state)
-
-
-def button(page, name, group=None):
-    within = page.get_by_role("group", name=group, exact=True) if group else page
-    return within.get_by_role("button", name=name, exact=True)
-
-
-def drawn(page, device):
-    return page.locator(f".plan:visible [data-device='{device}']")
-
-
-def shows(page, device, words):
-    expect(drawn(page, device).locator(".state")).to_have_text(words)
 
 
 def test_a_train_is_worked_through_by_clicking(page, fleet):
@@ -157,7 +135,11 @@ def test_every_site_is_drawn_whole_and_fits_a_phone(page, fleet):
         assert sorted(names) == sorted((*devices(site).of(*DRAWN), "road"))
         presses = page.locator("[data-command^=press]").evaluate_all("all => all.map(e => e.dataset.command)")
         has = site.equipment
-        own = [*has.buttons, *["plunger-up", "plunger-down"] * has.plungers, *["acknowledge"] * has.buzzer]
+        own = [
+            *has.buttons,
+            *(f"plunger-{way}" for way in site.approaches if has.plungers),
+            *["acknowledge"] * has.buzzer,
+        ]
         assert presses == [f"press {name}" for name in own]
         assert page.evaluate("document.documentElement.scrollWidth") <= 340
     assert all(url.startswith(fleet.url) for url in asked)
@@ -176,7 +158,7 @@ def test_names_and_commands_stay_text_on_a_single_line(page, fleet):
     expect(page.locator("img")).to_have_count(0)
     page.get_by_label("Stands on road").fill("1h")
     button(page, "Send down train").click()
-    expect(page.locator(".readings [data-device=train-down]")).to_contain_text("on road 0 mph")
+    expect(page.locator(".approaches [data-device=train-down]")).to_contain_text("on road 0 mph")
     train, road = drawn(page, "train-down").bounding_box(), page.locator(".wide .tarmac").bounding_box()
     assert train["x"] < road["x"] < train["x"] + train["width"] < road["x"] + road["width"]
 

@@ -12,8 +12,8 @@ from crossing import shipped
 from crossing.site import load_site
 from crossing.site.devices import devices
 from crossing.web.panel.feed import LEAST_GAP_S, Feed
+from crossing.web.panel.headline import road
 from crossing.web.panel.pages import Pages
-from crossing.web.panel.pictures import road
 from crossing.web.panel.plan import KERB, plan
 from crossing.web.panel.recent import MOST_SHOWN, Recent
 
@@ -58,22 +58,32 @@ async def test_a_change_hurries_the_next_frame_but_a_flood_does_not(autojump_clo
     assert trio.current_time() == pytest.approx(5 * LEAST_GAP_S)
 
 
-def test_any_lights_and_posts_get_a_place_of_their_own():
+@pytest.mark.parametrize("width", [480, 1000])
+def test_any_lights_and_posts_get_a_place_of_their_own(width):
     site = load_site("yapton")
     lights = {"y": ("a", "b", "zn"), "z": ("yo",), "quay": ("q1", "q2"), "mill": ("m",)}
-    site = evolve(site, equipment=evolve(site.equipment, lights=lights, pedestrian_signals=("path", "y")))
-    fixtures = {each.name: each for each in plan(site, 1000).fixtures}
-    assert set(fixtures) == {*devices(site).of("barrier", "light", "sounder", "pedestrian"), "quay", "mill"}
-    assert all((a.side, a.y) != (b.side, b.y) for a, b in combinations(fixtures.values(), 2))
+    barriers = (("one", "two", "quay"), ("zo", "three", "y-path"))
+    parts = {"lights": lights, "barriers": barriers, "pedestrian_signals": ("path", "y"), "gates": ("y", "z")}
+    site = evolve(site, equipment=evolve(site.equipment, **parts))
+    laid = plan(site, width).road
+    fixtures = {each.name: each for each in laid.fixtures}
+    assert set(fixtures) == set(devices(site).of("barrier", "gate", "light", "sounder", "pedestrian"))
+    assert all(abs(a.x - b.x) > 130 or abs(a.y - b.y) >= 50 for a, b in combinations(laid.fixtures, 2))
     assert fixtures["light-zn"].y > 0 > fixtures["light-yo"].y
+    assert all(laid.top < each.y < laid.bottom for each in (*laid.fixtures, *laid.side_roads))
 
 
-@pytest.mark.parametrize("single_line", [False, True])
-@pytest.mark.parametrize("name", shipped.sites())
-def test_a_train_moves_steadily_across_the_plan(name, single_line):
+def test_a_side_road_joins_inside_the_barriers_only_if_it_has_one_of_its_own():
+    for name, inside in (("bushmills-road", True), ("yapton", False)):
+        laid = plan(load_site(name), 1000).road
+        barrier = next(each for each in laid.fixtures if each.name == "barrier-yn")
+        assert (0 < laid.side_roads[0].y < barrier.y) == inside
+
+
+@pytest.mark.parametrize("name", [*shipped.sites(), *shipped.example_sites()])
+def test_a_train_moves_steadily_across_the_plan(name):
     site = load_site(name)
-    site = evolve(site, railway=evolve(site.railway, single_line=single_line))
-    for line in plan(site, 480).lines:
+    for line in plan(site, 480).railway.lines:
         metres, places = zip(*line.scale, strict=True)
         assert list(metres) == sorted(set(metres))
         assert list(places) == sorted(set(places))
@@ -82,19 +92,35 @@ def test_a_train_moves_steadily_across_the_plan(name, single_line):
 
 
 @pytest.mark.parametrize(
-    ("booms", "light", "words"),
+    ("name", "states", "words"),
     [
-        (("raised", "raised"), "dark", "Road open"),
-        (("raised", "raised"), "amber", "Amber showing"),
-        (("lowered", "lowering"), "red", "Barriers lowering"),
-        (("lowered", "raised"), "red", "Road partly closed"),
-        (("lowered", "lowered"), "dark", "Road closed"),
-        (("raised",), "dark", "Barriers not proved"),
+        ("lissue", {"barrier": "raised", "light": "dark"}, "Road open"),
+        ("lissue", {"barrier": "raised", "light": "amber"}, "Amber showing"),
+        ("lissue", {"barrier": "lowered", "barrier-zn": "lowering"}, "Barriers lowering"),
+        ("lissue", {"barrier": "lowered", "barrier-zn": "raised"}, "Road partly closed"),
+        ("lissue", {"barrier": "lowered", "light": "dark"}, "Road closed"),
+        ("lissue", {"barrier-yn": "raised"}, "Barriers not proved"),
+        ("bushmills-road", {"barrier": "lowered", "barrier-slip": "raised"}, "Road partly closed"),
+        ("cresswellford", {"gate": "open"}, "Road open"),
+        ("cresswellford", {"gate": "closed", "gate-z": "moving"}, "Gates neither open nor locked"),
+        ("cresswellford", {"gate": "closed"}, "Road closed"),
+        ("cresswellford", {}, "Gates not proved"),
+        ("trafford-park", {"light": "green", "pedestrian": "dark"}, "Road open"),
+        ("trafford-park", {"light": "amber", "pedestrian": "red"}, "Amber showing"),
+        ("trafford-park", {"light": "red", "pedestrian": "red"}, "Reds showing"),
+        ("trafford-park", {"light": "dark", "pedestrian": "dark"}, "Lights out"),
+        ("open-crossing", {"light": "dark", "pedestrian": "dark"}, "Road open"),
+        ("open-crossing", {"light": "dark", "pedestrian": "red"}, "Road lights out"),
+        ("open-crossing", {}, "Lights not proved"),
+        ("miniature-lights", {"miniature": "green"}, "Road open"),
+        ("miniature-lights", {"miniature": "red"}, "Reds showing"),
+        ("miniature-lights", {"miniature": "green", "miniature-y": "dark"}, "Lights out"),
     ],
 )
-def test_the_headline(booms, light, words):
-    states = dict(zip(("barrier-yn", "barrier-zn"), booms, strict=False)) | {"light-yn": light}
-    assert road(load_site("lissue"), states)["words"] == words
+def test_the_headline(name, states, words):
+    site = load_site(name)
+    by_kind = {device: states[kind] for device, kind in devices(site).kinds.items() if kind in states}
+    assert road(site, by_kind | states)["words"] == words
 
 
 def test_recent_events_leave_out_the_opening_and_gather_what_happens_together():
@@ -122,5 +148,5 @@ def test_recent_events_leave_out_the_opening_and_gather_what_happens_together():
 def test_only_simulated_equipment_has_an_instructor(simulated):
     site = load_site("yapton")
     page = Pages(SimpleNamespace(sites={site.name: site}, simulated=simulated)).page(site).decode()
-    assert {words in page for words in ("Send up train", "Add fault", "Authorise", "Up train")} == {simulated}
+    assert {words in page for words in ("Send up train", "Add fault", "Authorise", "Shunts")} == {simulated}
     assert "press lower" in page

@@ -19,7 +19,7 @@ def _cases(site: Site, states: Mapping[str, str]) -> Iterator[tuple[bool, str, s
         return {states.get(name, "unknown") for name in names}
 
     booms, gates = of(*here.of("barrier")), of(*here.of("gate"))
-    closers, lights = booms | gates, of(*here.of("light", "miniature", "pedestrian"))
+    closers, lights = booms | gates, of(*here.of("light", "miniature"))
     yield "unknown" in booms, "unknown", "Barriers not proved"
     yield "unknown" in gates, "unknown", "Gates not proved"
     yield bool(closers) and closers <= {"lowered", "closed"}, "closed", "Road closed"
@@ -27,10 +27,12 @@ def _cases(site: Site, states: Mapping[str, str]) -> Iterator[tuple[bool, str, s
     yield "rising" in booms, "opening", "Barriers rising"
     yield "moving" in gates, "part", "Gates neither open nor locked"
     yield not closers <= {"raised", "open"}, "part", "Road partly closed"
-    yield "amber" in lights and "red" not in of(*here.of("light")), "warning", "Amber showing"
+    yield "amber" in lights and "red" not in lights, "warning", "Amber showing"
     # With nothing to close the road, the reds are all the closure that there is.
     yield "red" in lights, "warning" if closers else "closed", "Reds showing"
     yield "unknown" in lights and not closers, "unknown", "Lights not proved"
+    if "red" in of(*here.of("pedestrian")):
+        yield True, "warning", "Road lights out" if "dark" in lights else "Pedestrian reds showing"
     green_at_rest = (name for name in here.of("light", "miniature") if name not in here.wig_wags)
     yield "dark" in of(*green_at_rest), "warning", "Lights out"
     yield True, "open", "Road open"

@@ -14,7 +14,7 @@ from crossing.site.model import SIDES
 from crossing.web.panel.plan.sheet import KERB, Sheet
 
 ROW, HALF_SIDE_ROAD = 50, 20
-_FIRST_ROW, _LEAST_DEPTH, _SLOT = 26, 104, 210
+_FIRST_ROW, _LEAST_DEPTH, _GATE_DEPTH, _SLOT = 26, 68, 100, 210
 _PIVOT_X, _POST_X = KERB + 9, KERB + 42
 _HALF_WAY, _ALL_THE_WAY = KERB + 7, 2 * KERB + 8
 # Each post's corner, as the signs of x and y.
@@ -50,35 +50,39 @@ class Road:
     side_roads: tuple[SideRoad, ...]
     top: float
     bottom: float
-    # How far from the origin traffic stops. It is None for a way that has no lanes, such as a footpath.
-    stop_y: float | None
+    # How far from the origin traffic stops, on each side.
+    stops: dict[str, float]
 
 
 def road(site: Site, sheet: Sheet, verge: float) -> Road:
     here, elsewhere = devices(site), _on_side_roads(site)
-    taken = {name for names in elsewhere.values() for name in names}
+    columns, closer_rows = _columns(site, {name for names in elsewhere.values() for name in names})
+    # A side road would need no barrier of its own if it joined outside the others.
+    inside = {road: names for road, names in elsewhere.items() if names[0].startswith("barrier-")}
+    outside = {road: names for road, names in elsewhere.items() if road not in inside}
+    # How far each corner is filled, from the origin.
+    ends = dict.fromkeys(_CORNERS, verge)
+    joining = list(_side_roads(site, sheet, inside, ends))
+    starts = {side: max(ends[side + "n"], ends[side + "o"]) for side in SIDES}
+    ends = {corner: starts[corner[0]] + len(column) * ROW for corner, column in columns.items()}
+    joining += _side_roads(site, sheet, outside, ends)
+    stops = {side: start + closer_rows * ROW + 4 for side, start in starts.items()}
+    beyond = _GATE_DEPTH if here.of("gate") else _LEAST_DEPTH
+    top, bottom = (max(stops[side] + beyond, ends[side + "n"], ends[side + "o"]) + 10 for side in "zy")
+    fixtures = (*_in_columns(site, columns, starts), *(each for _, beside in joining for each in beside))
+    return Road(fixtures, tuple(side_road for side_road, _ in joining), -top, bottom, stops)
+
+
+def _columns(site: Site, taken: set[str]) -> tuple[Columns, int]:
+    """What stands at each corner, and how many rows the gates and barriers take."""
     columns = _closers(site, taken)
     closer_rows = max(map(len, columns.values()))
     for side in SIDES:
         for name in facing(site).get(side, ()):
             columns[_corner(columns, name, side)].append(name)
-    for name in (name for name in here.of(*_ROADSIDE) if name not in taken):
+    for name in (name for name in devices(site).of(*_ROADSIDE) if name not in taken):
         columns[_corner(columns, name)].append(name)
-    fixtures = list(_in_columns(site, columns, verge))
-    # How far each corner is filled, from the origin.
-    ends = {corner: verge + len(column) * ROW for corner, column in columns.items()}
-    side_roads = []
-    for direction, names in elsewhere.items():
-        corner = min(ends, key=ends.__getitem__)
-        side_road, beside, ends[corner] = _side_road(site, sheet, direction, names, corner, ends[corner])
-        side_roads.append(side_road)
-        fixtures += beside
-    least = verge + closer_rows * ROW + _LEAST_DEPTH * (1 if here.of("gate") else 0.7)
-    top, bottom = (max(least, ends[side + "n"], ends[side + "o"]) + 10 for side in "zy")
-    has_lanes = here.of("light", "barrier", "gate")
-    return Road(
-        tuple(fixtures), tuple(side_roads), -top, bottom, verge + closer_rows * ROW + 4 if has_lanes else None
-    )
+    return columns, closer_rows
 
 
 def _post(name: str) -> str:
@@ -122,7 +126,7 @@ def _symbol(site: Site, name: str) -> str:
     return "traffic-signal" if here.kinds[name] == "light" and name not in here.wig_wags else here.kinds[name]
 
 
-def _in_columns(site: Site, columns: Columns, verge: float) -> Iterator[Fixture]:
+def _in_columns(site: Site, columns: Columns, starts: dict[str, float]) -> Iterator[Fixture]:
     has = site.equipment
     # Barriers with none opposite close the whole road only where trains wait for it to be seen clear.
     full_width = len(has.barriers) == 1 and (has.protection == "signals" or has.proving != "none")
@@ -130,7 +134,7 @@ def _in_columns(site: Site, columns: Columns, verge: float) -> Iterator[Fixture]
         side, way_y = _CORNERS[corner]
         opposite = columns[corner[0] + ("o" if corner[1] == "n" else "n")]
         for row, name in ((row, name) for row, name in enumerate(column) if name):
-            symbol, y = _symbol(site, name), way_y * (verge + _FIRST_ROW + row * ROW)
+            symbol, y = _symbol(site, name), way_y * (starts[corner[0]] + _FIRST_ROW + row * ROW)
             if symbol in ("barrier", "gate"):
                 alone = not opposite[row] and (full_width or symbol == "gate")
                 yield Fixture(
@@ -138,6 +142,16 @@ def _in_columns(site: Site, columns: Columns, verge: float) -> Iterator[Fixture]
                 )
             else:
                 yield Fixture(symbol, name, side, side * _POST_X, y)
+
+
+def _side_roads(
+    site: Site, sheet: Sheet, roads: dict[str, list[str]], ends: dict[str, float]
+) -> Iterator[tuple[SideRoad, list[Fixture]]]:
+    """Each joins at the corner that is least filled, and moves that corner's entry in `ends` on."""
+    for direction, names in roads.items():
+        corner = min(ends, key=ends.__getitem__)
+        side_road, beside, ends[corner] = _side_road(site, sheet, direction, names, corner, ends[corner])
+        yield side_road, beside
 
 
 def _side_road(

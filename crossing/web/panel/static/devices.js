@@ -2,7 +2,6 @@
 
 import { all, mark, one, say } from "./dom.js";
 import { drawMovement } from "./movement.js";
-import { counted } from "./words.js";
 
 const M_S_PER_MPH = 0.44704;
 const LOCKS = { held: "locked", timing: "approach locked", restart: "restart locked" };
@@ -68,7 +67,7 @@ function drawApproach(element, { route, lock, left_s: leftS, trains, lost, wrong
   say(one(".locking", element), element.closest(".narrow") ? brief : listed(route && "route set", locked));
   say(
     one(".counted", element),
-    listed(trains && `${counted(trains, "train")} counted in`, lost && "train lost", wrongWay && "wrong way"),
+    listed(trains && `${trains} counted in`, lost && "train lost", wrongWay && "wrong way"),
   );
 }
 

@@ -13,13 +13,15 @@ from crossing.site.part import Part
 
 class Meaning(NamedTuple):
     says: str
-    # Of a condition: what is said when it is not so. Of an action: the fuller account, for the guide.
+    # Of a condition: what is said when it is not so.
     otherwise: str = ""
     needs: Part | None = None
     # It is said of each approach apart.
     of_approach: bool = False
     # Of a condition: what would end it. Of an event: what would bring it about.
     cure: str = ""
+    # A fuller account, for the guide.
+    note: str = ""
 
 
 class Word(StrEnum):
@@ -31,18 +33,31 @@ class Word(StrEnum):
         return member
 
 
-def _of_train(says: str, otherwise: str, cure: str = "let it pass", needs: Part | None = None) -> Meaning:
-    return Meaning(says, otherwise, needs, of_approach=True, cure=cure)
+def _of_train(
+    says: str, otherwise: str, cure: str = "let it pass", needs: Part | None = None, note: str = ""
+) -> Meaning:
+    return Meaning(says, otherwise, needs, of_approach=True, cure=cure, note=note)
 
 
 class Condition(Word):
     ALWAYS = "always", Meaning("always")
     ROAD_OPEN = "road-open", Meaning("the road is open", "the road is not fully open")
-    CLOSING = "closing", Meaning("the road is closing or closed", "the road is open or opening")
+    CLOSING = (
+        "closing",
+        Meaning(
+            "the road is closing or closed",
+            "the road is open or opening",
+            note="From the call for a closure until the barriers are told to rise.",
+        ),
+    )
     OPENING = "opening", Meaning("the road is opening", "the road is not opening")
     ROAD_WARNED = (
         "road-warned",
-        Meaning("the road is being warned", "the road is not being warned"),
+        Meaning(
+            "the road is being warned",
+            "the road is not being warned",
+            note="From the first amber until the reds go out.",
+        ),
     )
     AMBER = "amber", Meaning("the amber is due", "the amber is not due", Part.LIGHTS)
     REDS_DUE = "reds-due", Meaning("the reds are due", "the reds are not due")
@@ -131,10 +146,21 @@ class Condition(Word):
             "one train is on the road with another coming", "no second train is close", cure="let both pass"
         ),
     )
-    TRAIN_DETECTED = "train-detected", _of_train("a train is detected{line}", "no train is detected{line}")
+    TRAIN_DETECTED = (
+        "train-detected",
+        _of_train(
+            "a train is detected{line}",
+            "no train is detected{line}",
+            note="As `train-approaching`, or in the outer section.",
+        ),
+    )
     TRAIN_APPROACHING = (
         "train-approaching",
-        _of_train("a train is approaching{line}", "no train is approaching{line}"),
+        _of_train(
+            "a train is approaching{line}",
+            "no train is approaching{line}",
+            note="From strike-in until it has passed clear. A lost train counts, and so does a silent track or treadle.",
+        ),
     )
     TRAIN_AT_CROSSING = (
         "train-at-crossing",
@@ -148,7 +174,11 @@ class Condition(Word):
     )
     FAR_SIDE_OCCUPIED = (
         "far-side-occupied",
-        _of_train("the line beyond the road is occupied{line}", "the line beyond the road is clear{line}"),
+        _of_train(
+            "the line beyond the road is occupied{line}",
+            "the line beyond the road is clear{line}",
+            note="Any section on the side by which its trains leave.",
+        ),
     )
     TRAIN_LOST = "train-lost", _of_train("a train is lost{line}", "no train is lost{line}", "use 'reset'")
     WRONG_WAY = (
@@ -219,8 +249,12 @@ class Event(Word):
     RESET = "reset", Meaning("'reset' takes effect", cure="use 'reset'")
 
 
+def _doing(says: str, note: str = "", needs: Part | None = None) -> Meaning:
+    return Meaning(says, needs=needs, note=note)
+
+
 def _alarm(name: str) -> tuple[str, Meaning]:
-    return f"alarm-{name}", Meaning(f"alarm-{name} is raised")
+    return f"alarm-{name}", Meaning(f"the {name} alarm is raised")
 
 
 class Action(Word):
@@ -228,11 +262,11 @@ class Action(Word):
 
     STOP_BARRIERS = (
         "stop-barriers",
-        Meaning("{closers} stay where they are", "They neither rise nor fall.", Part.CLOSERS),
+        _doing("{closers} stay where they are", "They neither rise nor fall.", Part.CLOSERS),
     )
     NO_LOWERING = (
         "no-lowering",
-        Meaning(
+        _doing(
             "{closers} go no lower",
             "A raised one stays up and a falling one stops. `lower` overrides it, but for `refuse-lower`.",
             Part.CLOSERS,
@@ -240,7 +274,7 @@ class Action(Word):
     )
     DROP = (
         "drop",
-        Meaning(
+        _doing(
             "{closers} go down at once and stay down",
             "The reds show, with no amber and no warning time. With `power-dead` they fall by gravity.",
             Part.BARRIERS,
@@ -248,7 +282,7 @@ class Action(Word):
     )
     KEEP_UP = (
         "keep-up",
-        Meaning(
+        _doing(
             "{closers} stay up",
             "Those that have started down go on. The lights and the sound work.",
             Part.CLOSERS,
@@ -256,7 +290,7 @@ class Action(Word):
     )
     LIGHTS_ONLY = (
         "lights-only",
-        Meaning(
+        _doing(
             "the lights show and {closers} wait",
             "The sequence starts, in any mode, and stops short of the descent. With `stop` in `until`, that "
             "button puts the lights out as `raise` does.",
@@ -265,37 +299,37 @@ class Action(Word):
     )
     HOLD_DOWN = (
         "hold-down",
-        Meaning(
+        _doing(
             "the road does not open",
             "Nothing rises, `raise` is refused and the reds stay on. It starts no closure, and stops none.",
         ),
     )
     CLOSE = (
         "close",
-        Meaning(
+        _doing(
             "the road closes", "In `auto`, the usual sequence starts, and the road stays closed meanwhile."
         ),
     )
     LET_OUT = (
         "let-out",
-        Meaning(
+        _doing(
             "{closers} rise to let it out",
             "In `auto`, after `detector_verdict_s` of obstruction, unless a train or a lock holds them.",
             Part.DETECTOR,
         ),
     )
-    STAY_CLOSED = "stay-closed", Meaning("the road does not open by itself", "`raise` still opens it.")
+    STAY_CLOSED = "stay-closed", _doing("the road does not open by itself", "`raise` still opens it.")
     OPEN_WITHOUT_TRAIN = (
         "open-without-train",
-        Meaning(
+        _doing(
             "an automatic closure ends when its cause goes",
             "Without this it waits for a train or for `raise`.",
         ),
     )
-    REFUSE_LOWER = "refuse-lower", Meaning("{lower} is refused", "So is `local lower`.", Part.CLOSERS)
+    REFUSE_LOWER = "refuse-lower", _doing("{lower} is refused", "So is `local lower`.", Part.CLOSERS)
     APPROACH_LOCK = (
         "approach-lock",
-        Meaning(
+        _doing(
             "an aspect put back in front of a train locks the road closed",
             "For `release_s`, or until the train has passed clear.",
             Part.PROTECTION,
@@ -303,7 +337,7 @@ class Action(Word):
     )
     STOP_TRAINS = (
         "stop-trains",
-        Meaning(
+        _doing(
             "no proceed or white shows",
             "On the row's `approach`, or else on all.",
             Part.PROTECTION,
@@ -311,28 +345,28 @@ class Action(Word):
     )
     SHOW_REDS = (
         "show-reds",
-        Meaning("the reds show", "At once, with no amber. The barriers go on as they were."),
+        _doing("the reds show", "At once, with no amber. The barriers go on as they were."),
     )
     PEDESTRIAN_RED = (
         "pedestrian-red",
-        Meaning("the pedestrian signals show red", "They always do with the road's reds.", Part.PEDESTRIANS),
+        _doing("the pedestrian signals show red", "They always do with the road's reds.", Part.PEDESTRIANS),
     )
-    SILENCE = "silence", Meaning("the sounders are silent", "It outranks `sound`.", Part.SOUNDERS)
+    SILENCE = "silence", _doing("the sounders are silent", "It outranks `sound`.", Part.SOUNDERS)
     SOUND = (
         "sound",
-        Meaning(
+        _doing(
             "the sounders sound",
             "They always do from the first light until the road is closed.",
             Part.SOUNDERS,
         ),
     )
-    FAST_WARBLE = "fast-warble", Meaning("the sounders warble faster", needs=Part.SOUNDERS)
-    SHOW_SIGN = "show-sign", Meaning("the second-train sign is lit", needs=Part.SIGN)
+    FAST_WARBLE = "fast-warble", _doing("the sounders warble faster", needs=Part.SOUNDERS)
+    SHOW_SIGN = "show-sign", _doing("the second-train sign is lit", needs=Part.SIGN)
     SHOW_YELLOW = (
         "show-yellow",
-        Meaning("the yellow lamps show", "On the row's `approach`, or else on all.", Part.YELLOWS),
+        _doing("the yellow lamps show", "On the row's `approach`, or else on all.", Part.YELLOWS),
     )
-    FAILED_LAMP = "failed-lamp", Meaning("the failure lamp is lit", needs=Part.FAILED_LAMP)
+    FAILED_LAMP = "failed-lamp", _doing("the failure lamp is lit", needs=Part.FAILED_LAMP)
     ALARM_APPROACHING = _alarm("approaching")
     ALARM_DISLOCATED = _alarm("dislocated")
     ALARM_EQUIPMENT = _alarm("equipment")

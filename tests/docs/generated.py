@@ -6,16 +6,18 @@ from typing import Literal, get_args, get_origin
 
 import attrs
 
-from crossing.api import load_site
 from crossing.assembly import EQUIPMENT
-from crossing.interlocking.facts import Lineside
+from crossing.interlocking.facts import Aspect, Lineside
 from crossing.interlocking.locks import next_lock
 from crossing.interlocking.road import TRANSITIONS
-from crossing.interlocking.state import Approach, Lock, Phase, Stage
+from crossing.interlocking.state import Approach, Lock, Phase
+from crossing.interlocking.trains.sighting import Sighting
 from crossing.scenario.help import COMMANDS
 from crossing.site.loading import is_table, options
-from crossing.site.model import Limit, Site
+from crossing.site.model import Approach as Way
+from crossing.site.model import Limit, Railway, Site
 from crossing.site.values import required_type
+from crossing.site.vocabulary import Action, Condition, Event
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,7 +40,7 @@ def faults():
         if name != "silent"
     ]
     silent = [
-        "any of these, or an indicator",
+        "any of these",
         "`silent`",
         EQUIPMENT["indicator"].FAULTS["silent"].capitalize() + ".",
     ]
@@ -61,7 +63,9 @@ def _default(value):
     if isinstance(value, bool):
         return f"`{str(value).lower()}`"
     if not value or isinstance(value, attrs.Factory):
-        return "none"
+        return "left out"
+    if isinstance(value, tuple):
+        return ", ".join(f"`{each}`" for each in value)
     return f"`{value}`" if isinstance(value, str) else f"{value:g}"
 
 
@@ -69,19 +73,35 @@ def _sections(model, name):
     rows = [
         [
             f"`{f.name}`",
-            _takes(required_type(f.type), *f.metadata["range"]),
-            _default(f.default),
+            form.takes
+            if (form := f.metadata["form"])
+            else _takes(required_type(f.type), *f.metadata["range"]),
+            f"required with {f.metadata['needs']}" if f.metadata["required"] else _default(f.default),
             f.metadata["doc"],
         ]
         for f in options(model)
-        if not is_table(f)
+        if not is_table(f) and f.name != "rule"
     ]
     heading = f"## `[{name}]`\n\n{model.__doc__}" if name else "## At the top"
-    heading = heading.replace("`[railway.up]`", "`[railway.up]` and `[railway.down]`")
     yield f"{heading}\n\n{table(['Option', 'Takes', 'Default', 'Meaning'], rows)}"
     for field in options(model):
-        if is_table(field) and field.name != "down":
+        if is_table(field):
             yield from _sections(field.type, f"{name}.{field.name}".lstrip("."))
+    if model is Railway:
+        yield from _sections(Way, "railway.NAME")
+
+
+def vocabulary():
+    generally = {"closers": "the barriers", "lower": "`lower`, `initiate` or `gates close`", "line": ""}
+    generally |= {"raise": "`raise`, `cancel` or `gates open`", "signal": "its signal"}
+    rows = []
+    for sort in (Condition, Event, Action):
+        for word in sort:
+            says = word.meaning.says.format(**generally)
+            more = f" {word.meaning.note}".rstrip()
+            kind = sort.__name__.lower() + ", of an approach" * word.meaning.of_approach
+            rows.append([f"`{word}`", kind, f"{says[0].upper()}{says[1:]}.{more}", word.meaning.needs or ""])
+    return table(["Word", "Is", "Meaning", "Needs"], rows)
 
 
 def diagram(edges, meanings=()):
@@ -98,16 +118,16 @@ def road():
 
 
 def lock():
-    site, edges = load_site("yapton"), {}
-    for before, aspect, stage in product(Lock, ("go", "stop"), (Stage.NONE, Stage.APPROACHING)):
-        after = next_lock(site, Approach(stage, lock=before), Lineside(aspect=aspect))
-        put_back = "put back in front of a train" if stage else "put back with no train"
+    edges = {}
+    for before, aspect, trains in product(Lock, (Aspect.GO, Aspect.STOP), (0, 1)):
+        after = next_lock(Approach(Sighting(coming=trains), lock=before), Lineside(aspect=aspect), True)
+        put_back = "put back in front of a train" if trains else "put back with no train"
         if after is not before:
             edges[before.name, after.name] = "shows proceed or white" if aspect == "go" else put_back
     return diagram((*ends, label) for ends, label in edges.items())
 
 
-PARTS = {part.__name__: part for part in (commands, faults, road, lock)}
+PARTS = {part.__name__: part for part in (commands, faults, road, lock, vocabulary)}
 PARTS["options"] = lambda: "\n\n".join(_sections(Site, ""))
 
 

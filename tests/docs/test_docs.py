@@ -50,6 +50,13 @@ def test_the_python_examples_pass_and_the_page_lists_the_whole_api():
     assert set(re.findall(r"^\| `(\w+)", page.read_text(), re.MULTILINE)) == set(api.__all__)
 
 
+def test_the_guide_opens_with_a_whole_site_file(tmp_path):
+    (path := tmp_path / "mill-lane.toml").write_text(blocks(ROOT / "docs/site-files.md", "toml")[0])
+    api.play(
+        api.load_site(path), "train up\nuntil indicator-up white\nuntil train-up clear\nexpect lights dark"
+    )
+
+
 def test_generated_parts_are_fresh():
     assert [page.name for page in PAGES if fresh(page) != page.read_text()] == [], "run 'make docs'"
 

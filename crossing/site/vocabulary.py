@@ -159,7 +159,7 @@ class Condition(Word):
         _of_train(
             "a train is approaching{line}",
             "no train is approaching{line}",
-            note="From strike-in until it has passed clear. A lost train counts, and so does a silent track or treadle.",
+            note="From strike-in until it has passed clear; or it is lost, or its track or treadle silent.",
         ),
     )
     TRAIN_AT_CROSSING = (

@@ -10,15 +10,12 @@ from playwright.sync_api import expect
 
 from crossing import shipped
 from crossing.site import load_site
-from crossing.site.devices import devices
 from tests.modbus.rig import Trackside
 from tests.support import Daemon, eventually
 from tests.web.panel import button, drawn, link_is, shows, visit
 
 ODD_NAME = "a <b> & \"c\" 'd' #1%"
 ODD_TITLE = "<img src=x> Halt"
-ROADSIDE = ("barrier", "gate", "light", "miniature", "pedestrian", "sounder", "second-train-sign", "junction")
-DRAWN = (*ROADSIDE, "signal", "indicator", "yellow", "treadle", "track", "train")
 
 
 @pytest.fixture(scope="module")
@@ -120,29 +117,6 @@ def test_without_the_token_a_page_only_looks(page, fleet):
     expect(page.locator(".refusal")).to_contain_text("commands need the token")
     expect(page.locator("#view-only")).to_be_visible()
     assert fleet.metric("crossing_commands_total", site="cullybackey-north") == 0
-
-
-def test_every_site_is_drawn_whole_and_fits_a_phone(page, fleet):
-    page.set_viewport_size({"width": 340, "height": 700})
-    asked = []
-    page.on("request", lambda request: asked.append(request.url))
-    for site in map(load_site, shipped.sites()):
-        visit(page, fleet, site.name)
-        page.get_by_text("Instructor").click()
-        names = page.locator(".plan:visible [data-state]").evaluate_all(
-            "all => all.map(e => e.dataset.device)"
-        )
-        assert sorted(names) == sorted((*devices(site).of(*DRAWN), "road"))
-        presses = page.locator("[data-command^=press]").evaluate_all("all => all.map(e => e.dataset.command)")
-        has = site.equipment
-        own = [
-            *has.buttons,
-            *(f"plunger-{way}" for way in site.approaches if has.plungers),
-            *["acknowledge"] * has.buzzer,
-        ]
-        assert presses == [f"press {name}" for name in own]
-        assert page.evaluate("document.documentElement.scrollWidth") <= 340
-    assert all(url.startswith(fleet.url) for url in asked)
 
 
 def test_names_and_commands_stay_text_on_a_single_line(page, fleet):

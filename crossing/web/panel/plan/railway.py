@@ -17,7 +17,7 @@ from crossing.web.panel.plan.sheet import KERB, Sheet
 
 HALF_LINE = 14
 _SIGNAL_ROW, _NAME_ROW, _TAG_ROW, _LABEL_ROW = 40, 20, 18, 18
-_LEAST_VERGE = 64
+_GAP, _LEAST_VERGE = 16, 64
 # Of the width, at each end: room to see a train as it strikes in.
 _MARGIN = 0.04
 # Sections differ too much in length to share a scale, so each kind has a share of the room.
@@ -104,7 +104,7 @@ def railway(site: Site, sheet: Sheet) -> Railway:
     lines = [_line(site, sheet, ways) for ways in site.lines.values()]
     ys = [max(lines[0].reach(side, -1) for side in (-1, 1))]
     for above, below in pairwise(lines):
-        ys.append(ys[-1] + max(above.reach(side, 1) + below.reach(side, -1) for side in (-1, 1)) + 10)
+        ys.append(ys[-1] + max(above.reach(side, 1) + below.reach(side, -1) for side in (-1, 1)) + _GAP)
     half = (ys[-1] + max(lines[-1].reach(side, 1) for side in (-1, 1))) / 2
     placed = (evolve(line, y=round(y - half, 1)) for line, y in zip(lines, ys, strict=True))
     return Railway(tuple(placed), max(half + 4, _LEAST_VERGE))

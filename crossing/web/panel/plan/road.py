@@ -14,8 +14,8 @@ from crossing.site.model import SIDES
 from crossing.web.panel.plan.sheet import KERB, Sheet
 
 ROW, HALF_SIDE_ROAD = 50, 20
-_FIRST_ROW, _LEAST_DEPTH, _GATE_DEPTH, _SLOT = 26, 68, 100, 210
-_PIVOT_X, _POST_X = KERB + 9, KERB + 42
+_FIRST_ROW, _LEAST_DEPTH, _GATE_DEPTH, _SLOT = 26, 68, 100, 190
+_PIVOT_X, _POST_X, _SIDE_PIVOT_X = KERB + 9, KERB + 42, KERB + 70
 _HALF_WAY, _ALL_THE_WAY = KERB + 7, 2 * KERB + 8
 # Each post's corner, as the signs of x and y.
 _CORNERS = {"yn": (-1, 1), "zn": (1, -1), "yo": (1, 1), "zo": (-1, -1)}
@@ -159,7 +159,7 @@ def _side_road(
 ) -> tuple[SideRoad, list[Fixture], float]:
     """It joins beyond what the corner holds already. Also gives how far the corner is then filled."""
     side, way_y = _CORNERS[corner]
-    slots = 2 if sheet.wide else 1
+    slots, post_x = (2, _SIDE_PIVOT_X + 20) if sheet.wide else (1, _POST_X)
     # Its traffic runs towards the road, so its left-hand kerb is down the page when it joins from the right.
     kerbs = {side: [name for name in names if not name.endswith("-o")]}
     kerbs[-side] = [name for name in names if name.endswith("-o")]
@@ -171,9 +171,9 @@ def _side_road(
             row, slot = divmod(place, slots)
             symbol, out = _symbol(site, name), HALF_SIDE_ROAD + ROW / 2 + 2 + row * ROW
             if symbol == "barrier":
-                x, out = side * (KERB + 70 + slot * _SLOT), out - 10
+                x, out = side * (_SIDE_PIVOT_X + slot * _SLOT), out - 10
                 reach = kerb * side * (out + HALF_SIDE_ROAD - 2)
                 fixtures.append(Fixture(symbol, name, side, x, y + kerb * out, reach, -90 * side))
             else:
-                fixtures.append(Fixture(symbol, name, side, side * (_POST_X + slot * _SLOT), y + kerb * out))
+                fixtures.append(Fixture(symbol, name, side, side * (post_x + slot * _SLOT), y + kerb * out))
     return SideRoad(direction, side, y), fixtures, abs(y) + HALF_SIDE_ROAD + outer_rows * ROW + 2

@@ -95,6 +95,13 @@ function drawEvents({ events }) {
   });
 }
 
+// Opening the desk shrinks the picture above it, which could leave its top out of sight.
+one("#instructor").addEventListener("toggle", ({ target }) => {
+  if (target.open && target.getBoundingClientRect().top < one(".picture").getBoundingClientRect().bottom) {
+    target.scrollIntoView();
+  }
+});
+
 follow(`events?site=${encodeURIComponent(one("main").dataset.site)}`, (frame) => {
   const alarms = Object.entries(frame.devices)
     .filter(([name, state]) => name.startsWith("alarm-") && state === "on")

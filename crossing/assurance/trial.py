@@ -10,6 +10,7 @@ from typing import Any
 from attrs import frozen
 
 from actors.messages import Command
+from crossing.assurance.promises import Promises
 from crossing.assurance.watchdog import Stalled, watchdog
 from crossing.audit import Auditor, Danger
 from crossing.errors import cited
@@ -29,7 +30,7 @@ REMOTE_SLACK_S = 1.5
 
 @frozen
 class Failure:
-    """`kind` is breach, danger, guard, exception, unsettled or liveness. One `name` is one sort."""
+    """`kind` is breach, danger, promise, guard, exception, unsettled or liveness. One `name` is one sort."""
 
     kind: str
     name: str
@@ -55,7 +56,7 @@ class Trial:
         self.failure: Failure | None = None
         self.auditor = Auditor(site, REMOTE_SLACK_S * remote, on_danger=self._endangered)
         self.phases: set[Phase] = set()
-        self._back_s = 0.0
+        self._back_s, self._promises = 0.0, Promises()
         self._stack = ExitStack()
         verbs = ["modbus" if remote else "restart"]
         self._simulation = self._stack.enter_context(simulation_for(verbs, site, self._note, seed))
@@ -133,6 +134,8 @@ class Trial:
 
     def _note(self, event: Event) -> None:
         self.record.append(event)
+        if broken := self._promises.broken_by(event):
+            self._fail("promise", broken[0], f"at {event['t']:g} s, {broken[1]}")
         for breach in self.auditor.feed(event):
             self._fail("breach", breach.rule, f"at {breach.t:g} s, {cited(breach.text, breach.clause)}")
 

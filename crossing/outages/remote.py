@@ -40,7 +40,7 @@ from crossing.record.event import FORMAT, Event
 from crossing.record.recorder import Recorder
 from crossing.scenario.help import help_for
 from crossing.scenario.looks import Looks
-from crossing.scenario.outages import Spoil
+from crossing.scenario.outages import OUTAGES, Spoil
 from crossing.site import Site
 from crossing.site.devices import devices
 from crossing.site.points import Point, wiring
@@ -137,6 +137,8 @@ class RemoteSimulation:
         self.interlocking.watcher = watcher
 
     def ask(self, command: Command) -> dict[str, Any]:
+        if command.verb in OUTAGES:
+            self._record(Show("command", "accepted", {"text": command.text}))
         match command.verb:
             case "status":
                 return {"ok": True, "sites": {self.site.name: self._recorder.status(self.now_s)}}
@@ -287,7 +289,6 @@ class RemoteSimulation:
         fate = Fate(command.target, command.late_s or Fate().delay_s)
         until_s = inf if command.number is None else self.now_s + command.number
         self._trouble = _Trouble(fate, command.kind, until_s, 1 if command.once else inf)
-        self._record(Show("command", "accepted", {"text": command.text}))
 
     def _fate(self, unit: int, frame: bytes) -> Fate:
         trouble, sort = self._trouble, "writes" if frame[0] >= _FIRST_WRITE_FUNCTION else "reads"

@@ -40,6 +40,7 @@ class RestartingSimulation(Simulation):
 
     def ask(self, command: Command) -> dict[str, Any]:
         if command.verb == "restart":
+            self._show(self.now_s, Show("command", "accepted", {"text": command.text}))
             self._lose(command.target, command.number or 0.0)
             return {"ok": True}
         role = INTERLOCKING if assembly.owner(self.site, command) == INTERLOCKING else FIELD

@@ -1,212 +1,311 @@
-"""Faults planted in the rules, and which of the three checkers catches each.
+"""Faults planted in the real code, and which checker catches each.
 
-`python -m tests.assurance.planted` tries every checker on every fault, and prints the matrix.
+`python -m tests.assurance.planted [WORD...]` tries both on every fault, or those with these words, and prints
+the matrix.
 """
 
 import sys
-from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-import pytest
-from attrs import evolve
-
-from crossing.assurance.fuzz import campaign, recovery
-from crossing.assurance.watchdog import Stalled, watchdog
+from crossing.assurance.fuzz.campaign import Campaign
 from crossing.assurance.verify import verify
-from crossing.audit import audit
-from crossing.interlocking import alarms, commands, core, indications, inputs, locks, road, step
-from crossing.interlocking.state import Lock, Phase
-from crossing.scenario.player import ScenarioFailed
-from tests.assurance import test_verify
-from tests.assurance.test_verify import changed, demanding, never_locks
-from tests.orders.cases import read_cases
-from tests.orders.runner import Run, site_with
-from tests.support import ROOT
+from crossing.site import load_site
+from tests.assurance.planting import edited
 
-FUZZ_HOURS, FUZZ_SEED, COMPLICATIONS = 100, 0, 1
-_FILES = [*ROOT.glob("configs/scenarios/*.scn"), *ROOT.glob("tests/scenarios/acceptance/*.scn")]
-SCENARIOS = [
-    case
-    for path in sorted(_FILES)
-    if path.stem != "busy-day"
-    for case in read_cases(path, default_sites="all")
-]
-
-
-def by_audit(site):
-    """The first rule broken in the record of an ordinary scenario. Its own expectations count for nothing."""
-    for case in SCENARIOS:
-        if case.site == site.name and (breaches := audit(site, _record(site, case)).breaches):
-            return breaches[0].rule
-    return ""
-
-
-def _record(site, case):
-    run = Run(site)
-    with suppress(Stalled), watchdog(lambda: run.now_s):
-        for _, line in case.lines:
-            with suppress(ScenarioFailed):
-                run.run(line)
-    return run.record
-
-
-def by_fuzz(site):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(campaign, "MOST_CASES", 1)
-        # Only the failure is wanted, not a short scenario for it.
-        patch.setattr(campaign, "shrink", lambda trial, failure, _: failure)
-        found = campaign.Campaign(site, FUZZ_SEED).run(FUZZ_HOURS).cases
-    return next((failure.name if failure.kind == "breach" else failure.kind for failure in found), "")
-
-
-def by_verify(site):
-    example = verify(site, COMPLICATIONS).counter_example
-    return example.property if example else ""
-
-
-# The cheapest comes first.
-CHECKERS = {"audit": by_audit, "fuzz": by_fuzz, "verify": by_verify}
+SEED, EPISODES, REMOTE_EPISODES, COMPLICATIONS = 0, 240, 12, 1
 
 
 class Fault(NamedTuple):
     text: str
     site: str
-    patch: tuple
-    cheapest: str
+    edits: tuple
+    remote: bool = False
 
 
-def of_verify(name, text, cheapest):
-    site, *_, patch = test_verify.PLANTED[name]
-    return Fault(text, site, patch, cheapest)
+def in_rules(text, site, module, old, new):
+    return Fault(text, site, ((f"interlocking.{module}", old, new),))
 
 
-def timer_changed(module, timer, by_s):
-    def change(timers, *_):
-        return [(name, seconds + by_s * name.startswith(timer)) for name, seconds in timers]
-
-    return changed(module, "timers", change)
+def on_link(text, site, *edits):
+    return Fault(text, site, tuple((f"modbus.{module}", old, new) for module, old, new in edits), remote=True)
 
 
-def without_alarm(source, name):
-    return changed(alarms, source, lambda standing, *_: [alarm for alarm in standing if alarm.name != name])
+def by_fuzz(fault):
+    campaign = Campaign(load_site(fault.site), SEED, all_remote=fault.remote)
+    failures = (campaign.episode(n).failure for n in range(REMOTE_EPISODES if fault.remote else EPISODES))
+    failure = next(filter(None, failures), None)
+    return (
+        "" if not failure else failure.name if failure.audited or failure.kind == "promise" else failure.kind
+    )
 
 
-def local_control_frees_locks(obeyed, site, before, facts, command):
-    after, prompt = obeyed
-    if command.text != "mode local":
-        return obeyed
-    lines = (evolve(line, lock=Lock.FREE) if line.lock is Lock.TIMING else line for line in after.lines)
-    return evolve(after, lines=tuple(lines)), prompt
+def by_verify(fault):
+    """The link is outside its world."""
+    example = not fault.remote and verify(load_site(fault.site), COMPLICATIONS).counter_example
+    return example.property if example else ""
 
 
-def forgets_the_power_hold(after, *_):
-    return evolve(after, holds=after.holds - {"power"})
-
-
-def silent_at_the_offside(wanted, state, facts):
-    return {"sound": wanted.sound and state.road.phase is not Phase.OFFSIDE}
-
-
-def silence_is_clear(held, *_):
-    return "" if held == "track-silent" else held
-
-
+CHECKERS = {"fuzz": by_fuzz, "verify": by_verify}
+AMBER, WARNING = "Timer(Timing.AMBER, chosen.amber_s)", "Timer(Timing.WARNING, chosen.red_before_descent_s)"
+LOCK = "Timer(Timing.LOCK, release_s,"
+SOUNDING = "closing = phase in (Phase.AMBER, Phase.WARNING, Phase.LOWERING, Phase.RELEASE)"
 FAULTS = [
-    Fault("Amber is half a second short", "yapton", timer_changed(road, "amber", -0.5), "audit"),
-    of_verify("short amber", "Amber lasts 1 s", "audit"),
-    of_verify("short warning", "Barriers start down 1 s after the reds", "audit"),
-    Fault("Barriers start down 2 s late", "chapel-road", timer_changed(road, "warning", 2), "audit"),
-    of_verify("both pairs together", "Both pairs of barriers lower together", "audit"),
-    Fault(
-        "Sounders stop once the nearside is down", "trooperslane", demanding(silent_at_the_offside), "audit"
+    # The sequence.
+    in_rules("Amber is half a second short", "yapton", "road", AMBER, AMBER.replace("_s)", "_s - 0.5)")),
+    in_rules("Amber lasts 1 s", "lissue", "road", AMBER, "Timer(Timing.AMBER, 1.0)"),
+    in_rules(
+        "Barriers start down 1 s after the reds", "lissue", "road", WARNING, "Timer(Timing.WARNING, 1.0)"
     ),
-    of_verify("reds out early", "Reds go out as the barriers start up", "audit"),
-    Fault(
+    in_rules(
+        "Barriers start down 2 s late", "chapel-road", "road", WARNING, WARNING.replace("_s)", "_s + 2)")
+    ),
+    in_rules(
+        "Both pairs of barriers lower together",
+        "yapton",
+        "demands",
+        " or stage > moment.facts.stages_lowered",
+        "",
+    ),
+    in_rules(
+        "Sounders stop once the nearside is down",
+        "trooperslane",
+        "demands",
+        SOUNDING,
+        f"{SOUNDING} and not moment.facts.stages_lowered",
+    ),
+    in_rules(
+        "Reds go out as the barriers start up",
+        "lissue",
+        "demands",
+        "reds = road.phase in REDS_DUE or",
+        "reds = (road.phase in REDS_DUE and not road.lifting) or",
+    ),
+    in_rules(
         "Boom lamps stay dark",
         "chapel-road",
-        changed(indications, "comforts", lambda wanted, *_: wanted._replace(boom_lamps="off")),
-        "audit",
+        "step",
+        "indications.comforts(now) if",
+        "indications.comforts(now)._replace(boom_lamps='off') if",
     ),
-    Fault(
+    in_rules(
         "The picture is turned off as soon as it shows",
         "yapton",
-        demanding(lambda wanted, _, facts: {"picture": wanted.picture and facts.picture == "off"}),
-        "fuzz",
+        "demands",
+        "Part.CCTV) and in_sequence",
+        "Part.CCTV) and in_sequence and facts.picture == 'off'",
     ),
-    of_verify("no crossing clear", "A signal clears without 'crossing clear'", "audit"),
-    of_verify("no route", "A signal clears with no route", "fuzz"),
-    of_verify("local ignored", "`mode local` is accepted and ignored", "fuzz"),
-    Fault(
+    in_rules(
+        "Gates swing with nobody to swing them",
+        "cresswellford",
+        "road",
+        "return self.self_opening() and not wanted and",
+        "return self.self_opening() and",
+    ),
+    # What the driver is told.
+    in_rules(
+        "A signal clears without 'crossing clear'",
+        "yapton",
+        "aspects",
+        "Code.DISLOCATED\n    yield core.road.proved_clear or Part.PROOF not in site.parts, Code.NOT_PROVED_CLEAR\n    yield approach.trains.stage",
+        "Code.DISLOCATED\n    yield approach.trains.stage",
+    ),
+    in_rules(
+        "A signal clears with no route", "chapel-lane", "aspects", "yield approach.route,", "yield True,"
+    ),
+    in_rules(
+        "`mode local` is accepted and ignored",
+        "yapton",
+        "commands",
+        "core = _change_mode(core, Mode(mode))",
+        "core = core if mode == 'local' else _change_mode(core, Mode(mode))",
+    ),
+    in_rules(
         "A dislocated boom is taken to be in line",
         "yapton",
-        changed(inputs, "prove", lambda facts, *_: evolve(facts, in_line=True)),
-        "audit",
+        "inputs",
+        "sum(not barrier.dislocated for",
+        "sum(True for",
     ),
-    of_verify("white on battery", "A white light on battery", "fuzz"),
-    of_verify("white without reds", "A white light with no reds proved", "fuzz"),
-    Fault("No approach locking", "yapton", changed(core, "next_lock", never_locks), "audit"),
-    of_verify("short lock", "A withdrawn white locks for 1 s", "fuzz"),
-    Fault("An approach lock ends 10 s early", "chapel-lane", timer_changed(core, "lock", -10), "fuzz"),
-    Fault(
+    in_rules(
+        "A white light on battery",
+        "lodge-farm",
+        "aspects",
+        "yield facts.power is Supply.MAINS,",
+        "yield facts.powered,",
+    ),
+    in_rules(
+        "A white light with no reds proved",
+        "lodge-farm",
+        "aspects",
+        "yield facts.reds_proved,",
+        "yield True,",
+    ),
+    in_rules("The buttons work without the key", "dunmere", "commands", "yield Cause(Code.NO_KEY)", "pass"),
+    in_rules(
+        "A white light does not wait for the warning time",
+        "trafford-park",
+        "aspects",
+        "doing_at(site, core, Action.STOP_TRAINS, name)",
+        "()",
+    ),
+    # Locks.
+    in_rules(
+        "No approach locking",
+        "yapton",
+        "locks",
+        "Lock.TIMING if train and approach_locking else Lock.FREE",
+        "Lock.FREE",
+    ),
+    in_rules("A withdrawn white locks for 1 s", "lodge-farm", "core", LOCK, "Timer(Timing.LOCK, 1.0,"),
+    in_rules(
+        "An approach lock ends 10 s early", "chapel-lane", "core", LOCK, "Timer(Timing.LOCK, release_s - 10,"
+    ),
+    in_rules(
         "`mode local` ends an approach lock",
         "yapton",
-        changed(commands, "obey", local_control_frees_locks),
-        "fuzz",
+        "commands",
+        "evolve(way, plunger=False)",
+        "evolve(way, plunger=False, lock=type(way.lock)(way.lock % 2))",
     ),
-    of_verify("silent signal", "A silent signal does not hold the barriers", "fuzz"),
-    Fault(
+    in_rules(
+        "A silent signal does not hold the barriers",
+        "yapton",
+        "locks",
+        "return Code.SIGNAL_SILENT",
+        "return None",
+    ),
+    in_rules(
         "A silent track does not hold the barriers",
-        "lissue",
-        changed(locks, "_line_holds", silence_is_clear),
-        "fuzz",
+        "yapton",
+        "locks",
+        "return Code.TRACK_SILENT",
+        "return None",
     ),
-    of_verify("lost train forgotten", "A lost train is forgotten", "audit"),
-    of_verify("trains not stored", "A restart forgets the trains", "verify"),
-    of_verify("short reset", "`reset` takes 1 s", "audit"),
-    of_verify("reset does nothing", "`reset` does nothing", "fuzz"),
-    of_verify("down on an overrun", "Barriers go on down in an overrun", "fuzz"),
-    of_verify("down without reds", "Barriers lower with both reds of a signal failed", "audit"),
-    Fault(
+    in_rules(
+        "A refusal is lost, while the rules still hold the barriers",
+        "chapel-lane",
+        "commands",
+        "yield from against_opening(site, ended_by(site, core, happened), facts)",
+        "pass",
+    ),
+    # Trains.
+    in_rules(
+        "A lost train is forgotten",
+        "lissue",
+        "trains.tally",
+        "None if train.rear > ISLAND else train._replace(sight=Sight.LOST)",
+        "None",
+    ),
+    in_rules(
+        "A train that passes accounts for one lost behind it",
+        "lissue",
+        "trains.tally",
+        "self.trains[:index] = [\n                ahead for ahead in self.trains[:index] if",
+        "self.trains[:] = [\n                ahead for ahead in self.trains if",
+    ),
+    in_rules(
+        "A train that comes the wrong way starts nothing",
+        "lissue",
+        "trains.tally",
+        "just_gone = exit_is_leaving and ",
+        "just_gone = ",
+    ),
+    in_rules(
+        "A treadle reports no train",
+        "balnamore",
+        "detection",
+        "counted, occupied, trodden, restarting",
+        "counted, occupied, (), restarting",
+    ),
+    in_rules(
+        "A miniature light is green for a lost train",
+        "miniature-lights",
+        "trains.sighting",
+        "if not train.leaving and approach_of",
+        "if train.shown and not train.leaving and approach_of",
+    ),
+    in_rules(
+        "`reset` takes 1 s", "lissue", "core", "Timer(Timing.RESET, release_s)", "Timer(Timing.RESET, 1.0)"
+    ),
+    in_rules(
+        "`reset` does nothing", "lissue", "commands", "resetting=needs_reset(site, core)", "resetting=False"
+    ),
+    # Rows and alarms.
+    in_rules(
+        "Barriers go on down in an overrun",
+        "yapton",
+        "road",
+        "bool(road.halt) or no_lowering or",
+        "bool(road.halt) or",
+    ),
+    in_rules(
+        "An overrun with the barriers down makes no sound",
+        "yapton",
+        "demands",
+        "(warning or moment.told(Action.SOUND))",
+        "(warning or (moment.told(Action.SOUND) and not moment.facts.lowered))",
+    ),
+    in_rules(
+        "Barriers lower with both reds of a signal failed",
+        "lodge-farm",
+        "road",
+        "kept = self.told(Action.KEEP_UP) or ",
+        "kept = ",
+    ),
+    in_rules(
         "Barriers rise by themselves after a total power failure",
         "lodge-farm",
-        changed(core, "on_facts", forgets_the_power_hold),
-        "fuzz",
+        "rows.working",
+        "standing is WAITING or not row.until",
+        "standing is WAITING or not row.until or row.stored_as == 'power'",
     ),
-    Fault(
+    in_rules(
+        "Barriers that a row has stopped go on down",
+        "wallingford",
+        "road",
+        " or self.told(Action.STOP_BARRIERS)",
+        "",
+    ),
+    in_rules(
         "No alarm when the mains fails",
         "chapel-lane",
-        without_alarm("_of_equipment", "mains-failed"),
-        "audit",
+        "alarms",
+        "if now.site.alarms.mains_failed and",
+        "if False and",
+    ),
+    # Restarts and the link.
+    in_rules("A restart forgets the trains", "lissue", "restart", "from_store(line, stored.trains)", "()"),
+    in_rules("A restart forgets `mode local`", "yapton", "restart", "Mode(stored.mode)", "Mode.AUTO"),
+    on_link(
+        "A proceed stays live when reads fail but writes get through",
+        "yapton",
+        (
+            "link.module",
+            "await self._lose(fault)\n",
+            "await self._lose(fault)\n                self._beats = 9\n                for _ in range(60):\n                    with suppress(LinkFault):\n                        self._beats += 1\n                        values = {**self.outputs.values(lambda p: self._wanted(p) if p is self._heartbeat else p.name in self.outputs.live_since_s)}\n                        for span in self.outputs.spans(values, values):\n                            await self._write(span, values, 0.2)\n                    await trio.sleep(0.1)\n",
+        ),
+    ),
+    on_link(
+        "Barriers start down before a slow link has proved the reds",
+        "lodge-farm",
+        ("descent", "return barrier in self._asked_s", "return False"),
+    ),
+    on_link(
+        "One lost reply closes the road",
+        "lissue",
+        ("link.module", "if not self.timing.may_retry(job, now_s, trio.current_time()):", "if True:"),
     ),
 ]
 
 
-def forget():
-    """What was remembered of other rules would be taken for a catch."""
-    step.step.cache_clear()
-    recovery._first_closure.cache_clear()
-
-
-@contextmanager
-def planted(fault):
-    """Gives the fault's site."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(*fault.patch)
-        forget()
-        try:
-            yield site_with(fault.site)
-        finally:
-            forget()
-
-
-def print_matrix():
+def print_matrix(words):
     """Says whether every fault was caught."""
     print(f"| Planted fault | Site | {' | '.join(f'`{name}`' for name in CHECKERS)} |")
     print("| --- " * (2 + len(CHECKERS)) + "|")
     rows = []
-    for fault in FAULTS:
-        with planted(fault) as site:
-            rows.append([check(site) for check in CHECKERS.values()])
+    for fault in (it for it in FAULTS if not words or any(word in it.text for word in words)):
+        with edited(*fault.edits):
+            rows.append([check(fault) for check in CHECKERS.values()])
         print(f"| {fault.text} | {fault.site} | {' | '.join(it or '-' for it in rows[-1])} |", flush=True)
     totals = (str(sum(map(bool, column))) for column in zip(*rows, strict=True))
     print(f"| Caught, of {len(rows)} | | {' | '.join(totals)} |")
@@ -214,4 +313,4 @@ def print_matrix():
 
 
 if __name__ == "__main__":
-    sys.exit(not print_matrix())
+    sys.exit(not print_matrix(sys.argv[1:]))

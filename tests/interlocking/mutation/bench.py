@@ -133,16 +133,15 @@ class Bench:
 
     def _import_afresh(self, mutant, code, patch):
         """Import the rules again round the mutant, and give the new names to whoever took the old."""
-        package = sys.modules[mutant.module.rpartition(".")[0]]
         for old in self.modules:
             patch.delitem(sys.modules, old.__name__)
-            patch.delattr(package, old.__name__.rpartition(".")[2])
+            patch.delattr(_package_of(old), old.__name__.rpartition(".")[2])
         sys.modules[mutant.module] = type(sys)(mutant.module)
         exec(code, vars(sys.modules[mutant.module]))
         renewed = {}
         for old in self.modules:
             new, stem = importlib.import_module(old.__name__), old.__name__.rpartition(".")[2]
-            setattr(package, stem, new)
+            setattr(_package_of(old), stem, new)
             renewed[stem, id(old)] = new
             renewed |= {(key, id(it)): vars(new)[key] for key, it in vars(old).items() if key[:2] != "__"}
         for name, module in list(sys.modules.items()):
@@ -150,6 +149,10 @@ class Bench:
                 for key, it in list(vars(module).items()):
                     if renewed.get((key, id(it)), it) is not it:
                         patch.setattr(module, key, renewed[key, id(it)])
+
+
+def _package_of(module):
+    return sys.modules[module.__name__.rpartition(".")[0]]
 
 
 def _find(module, function, names=None):

@@ -3,10 +3,12 @@
 import argparse
 import multiprocessing
 import sys
+import time
 from collections import Counter
 from itertools import groupby
 from math import inf
 from pathlib import Path
+from random import Random
 
 from mutmut.configuration import config
 
@@ -14,6 +16,7 @@ from tests.interlocking.mutation.bench import Bench, collect
 from tests.interlocking.mutation.mutants import Mutant, mutants
 
 LEAST_KILLED = 0.95
+BATCH = 25
 
 
 def _try(numbers):
@@ -34,6 +37,7 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("modules", nargs="*", help="such as guard; the default is all of them")
 parser.add_argument("--again", type=Path, help="try only the survivors in this earlier output")
 parser.add_argument("--most-s", type=float, default=inf, help="count a mutant as a survivor after this long")
+parser.add_argument("--minutes", type=float, default=inf, help="stop after this long, with a random sample")
 parser.add_argument("--jobs", type=int, default=multiprocessing.cpu_count())
 options = parser.parse_args()
 
@@ -60,15 +64,22 @@ if bench.verdict(Mutant(first, 0, "", "nothing", modules[first].read_text())) !=
 
 verdicts = {}
 batches = [list(batch) for _, batch in groupby(range(len(chosen)), places.__getitem__)]
+if options.minutes < inf:
+    batches = [batch[first : first + BATCH] for batch in batches for first in range(0, len(batch), BATCH)]
+    Random(0).shuffle(batches)
+ends_s = time.monotonic() + 60 * options.minutes
 with multiprocessing.get_context("fork").Pool(options.jobs) as pool:
     for batch in pool.imap_unordered(_try, batches):
         verdicts.update(batch)
         for number, verdict in batch:
             if verdict == "survived":
                 print(chosen[number], flush=True)
+        if time.monotonic() > ends_s:
+            break
 
+print(f"\n{len(verdicts)} of the {len(chosen)} mutants were tried")
 print("\n| Code | Mutants | Failed a test | Hung a test | Survived | Killed |\n" + "| --- " * 6 + "|")
-for module, numbers in groupby(range(len(chosen)), lambda number: chosen[number].module):
+for module, numbers in groupby(sorted(verdicts), lambda number: chosen[number].module):
     _score(f"`{modules[module].name}`", [verdicts[number] for number in numbers])
 for name, in_function in (("In functions", True), ("In tables and defaults", False)):
     if some := [it for number, it in verdicts.items() if bool(chosen[number].function) == in_function]:

@@ -98,7 +98,16 @@ class Tally:
         for behind, index in enumerate(found):
             own = front - behind
             self._found(index, rear if index == found[-1] else own, own)
-        self._see_out(found[0])
+        self._see_out(self._put_in_order(found[0]))
+
+    def _put_in_order(self, found: int) -> int:
+        """A train that was found behind it took its turn. Left so, its passing would see that one out."""
+        train = self.trains[found]
+        for index, other in enumerate(self.trains[:found]):
+            if other.heading is train.heading and other.shown and other.front < train.rear:
+                self.trains.insert(index, self.trains.pop(found))
+                return index
+        return found
 
     def _found(self, index: int, rear: int, front: int) -> None:
         lost = self.trains[index]

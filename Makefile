@@ -1,36 +1,47 @@
 PYTHON ?= python3
 VENV ?= .venv
 SITE ?= yapton
+PREFIX ?= $(HOME)/.local
+EXTRAS ?= modbus,xlsx
 BIN = $(VENV)/bin
 
-.PHONY: boot demo test lint docs bench mutants
+.PHONY: help install boot demo test lint docs bench mutants
 
-demo: $(VENV)/.installed
+demo: $(VENV)/.installed  ## run a crossing with trains; SITE=lissue chooses another
 	@echo "From a second terminal, try: $(BIN)/crossing ctl status"
 	@$(BIN)/crossing run $(SITE) --demo
 
+help:  ## list these
+	@awk -F ':.*## ' '/^[a-z-]+:.*## /{printf "make %-9s %s\n", $$1, $$2}' Makefile
+
+install:  ## put the command in ~/.local/bin, with no need of this checkout; PREFIX=DIR chooses another place
+	$(PYTHON) -m venv $(PREFIX)/lib/crossing
+	$(PREFIX)/lib/crossing/bin/pip install -q -c constraints.txt '.[$(EXTRAS)]'
+	mkdir -p $(PREFIX)/bin
+	ln -sf $(abspath $(PREFIX))/lib/crossing/bin/crossing $(PREFIX)/bin/crossing
+
 # Many tests wait on real daemons, so four at a time suits even two cores.
-test: $(VENV)/.installed-dev
+test: $(VENV)/.installed-dev  ## run the tests
 	$(BIN)/pytest -q -n 4 --dist worksteal
 
-lint: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev  ## check style, types and the direction of imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(VENV)/.installed-dev
+docs: $(VENV)/.installed-dev  ## rewrite the generated parts of the manual
 	$(BIN)/python -m tests.docs.generated
 	$(BIN)/python -m tests.orders.trace
 
-bench: $(VENV)/.installed-dev $(VENV)/.installed-bench
+bench: $(VENV)/.installed-dev $(VENV)/.installed-bench  ## print each speed and memory figure beside its baseline
 	$(BIN)/python -m benchmarks
 
-mutants: $(VENV)/.installed-dev $(VENV)/.installed-mutation
+mutants: $(VENV)/.installed-dev $(VENV)/.installed-mutation  ## see which changes to the interlocking the tests miss
 	$(BIN)/python -m tests.interlocking.mutation
 
 # As root, on Debian, with qemu-system-x86, qemu-utils, mmdebstrap and e2fsprogs.
-boot: $(VENV)/.installed-dev build/boot/debian.img
+boot: $(VENV)/.installed-dev build/boot/debian.img  ## try the service under a real systemd, in qemu
 	BOOT_IMAGE=build/boot $(BIN)/pytest -x -v tests/boot/boot.py
 
 build/boot/debian.img: tests/boot/make-image constraints.txt | $(BIN)/pip

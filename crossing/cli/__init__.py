@@ -6,8 +6,9 @@ Only the module that is asked for is imported, so that no command pays for anoth
 import io
 import os
 import sys
+from importlib import import_module
 
-from crossing.cli.shortcuts import shortcut
+from crossing.cli import flags
 from crossing.errors import InputError
 
 FINE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -33,8 +34,10 @@ def main() -> None:
 
 
 def _dispatch(words: list[str]) -> None:
-    if (status := shortcut(words)) is not None:
-        sys.exit(status)
+    if words[:1] in (["ctl"], ["simulate"]):
+        command = import_module(f"crossing.cli.{words[0]}").command
+        if (given := flags.read(command, words[1:])) is not None:
+            sys.exit(command(**given))
 
     from crossing.cli.app import build
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from crossing.cli import FAILED, INTERRUPTED
-from crossing.cli.app import JobsOption
+from crossing.cli.app import JobsOption, for_typer
+from crossing.cli.flags import SITE
 from crossing.cli.progress import progress_bar
 from crossing.errors import InputError
 from crossing.terminal import plain
@@ -24,12 +25,7 @@ def _sensible_hours(hours: float) -> float:
 
 
 def command(
-    site: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="SITE", help="A shipped site's name, or the path of a site file.", show_default=False
-        ),
-    ] = None,
+    site: Annotated[str | None, for_typer(SITE)] = None,
     seed: Annotated[
         int, typer.Option(metavar="N", min=0, max=2**64, help="The same seed gives the same campaign.")
     ] = 0,

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from crossing.cli.app import SitesArgument
 from crossing.errors import InputError
 
 MOST_SPEED = 1000.0
@@ -24,12 +25,7 @@ SpeedOption = Annotated[
 
 
 def command(
-    sites: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="SITE", help="Shipped sites' names, or paths of site files.", show_default=False
-        ),
-    ],
+    sites: SitesArgument,
     socket: Annotated[
         str | None, typer.Option(metavar="PATH", help="The admin socket. By default, where ctl looks for it.")
     ] = None,

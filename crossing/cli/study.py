@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from crossing.cli import FAILED
+from crossing.cli.app import SitesArgument
 from crossing.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ def _option(metavar: str, meaning: str, *names: str, **limits: Any) -> Any:
 
 
 def command(
-    sites: Annotated[list[str], typer.Argument(metavar="SITE...", help="Shipped sites, or site files.")],
+    sites: SitesArgument,
     timetable: Annotated[str, _option("FILE", "The trains: a CSV file, or the example 'weekday'.")],
     vehicles: Annotated[
         str | None,

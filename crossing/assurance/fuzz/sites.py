@@ -69,8 +69,7 @@ def _works(site: Site) -> bool:
 
 def _at_rest(states: Mapping[str, str]) -> bool:
     return not any(
-        (state == "sounding"
-        and name != "buzzer")
+        (state == "sounding" and name != "buzzer")
         or (name.startswith(("alarm-", "yellow-")) and state == "on")
         or (name.startswith("pedestrian-") and state == "red")
         or (name.startswith("train-") and state != "none")

@@ -57,6 +57,7 @@ class Code(StrEnum):
     NOT_HERE = auto()
     STARTING = auto()
     NOT_LOCAL = auto()
+    GATES_ACROSS = auto()
     NO_KEY = auto()
     NO_PICTURE = auto()
     CLEAR_TOO_EARLY = auto()

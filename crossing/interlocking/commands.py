@@ -69,7 +69,7 @@ def site_has(site: Site, command: Command) -> bool:
         case "press", "acknowledge":
             return has.buzzer
         case "press", button if button.startswith(_PLUNGER):
-            return has.plungers and button.removeprefix(_PLUNGER) in site.approaches
+            return button.removeprefix(_PLUNGER) in site.plunger_approaches
         case "press", button:
             return button in has.buttons
         case "gates", "close" | "open":
@@ -100,6 +100,8 @@ def _objections(site: Site, core: Core, facts: Facts, command: Command) -> Cause
         yield from _against_lowering(site, ended_by(site, core, happened), facts)
     elif _prompt(happened) is Prompt.RAISE and core.road.phase is not Phase.OPEN:
         yield from against_opening(site, ended_by(site, core, happened), facts)
+        if verb == "press" and Part.GATES in site.parts and core.road.lowered:
+            yield Cause(Code.GATES_ACROSS)
     elif target == "crossing-clear":
         yield from _against_crossing_clear(site, core, facts)
     elif verb == "reset":
@@ -159,7 +161,7 @@ def obey(site: Site, core: Core, facts: Facts, command: Command) -> tuple[Core, 
     prompt = _prompt(events(site, core, command))
     match command.verb, command.target:
         case _ if prompt is Prompt.LOWER:
-            core = _lower(site, core, facts)
+            core = _lower(site, core, facts, command.verb)
         case _ if prompt is Prompt.RAISE:
             core = core.with_road(evolve(core.road, halt=Halt.NONE))
         case "press", "stop" if core.road.phase is not Phase.OPEN:
@@ -181,8 +183,10 @@ def obey(site: Site, core: Core, facts: Facts, command: Command) -> tuple[Core, 
     return core, prompt
 
 
-def _lower(site: Site, core: Core, facts: Facts) -> Core:
-    road = core.road
+def _lower(site: Site, core: Core, facts: Facts, verb: str) -> Core:
+    road, by = core.road, Lowered.LOCALLY if core.mode is Mode.LOCAL else Lowered.BY_BUTTON
+    # A button starts the lights and any barriers, but swings no gate.
+    swings = verb != "press" or Part.GATES not in site.parts
     against_a_row = Action.NO_LOWERING in doing(site, core) and not shut(site, core, facts)
     return core.with_road(
         evolve(
@@ -190,7 +194,7 @@ def _lower(site: Site, core: Core, facts: Facts) -> Core:
             halt=Halt.NONE,
             # Else barriers that were stopped after their train would answer 'lower' by rising.
             closure=Closure.BY_BUTTON if road.halt else road.closure,
-            lowered=Lowered.LOCALLY if core.mode is Mode.LOCAL else Lowered.BY_BUTTON,
+            lowered=by if swings else road.lowered,
             overridden=road.overridden or against_a_row,
             releases=0 if road.phase is Phase.RELEASE else road.releases,
         ),

@@ -68,7 +68,7 @@ class Facts:
     stages_lowered: int = 0
     # Some barrier says that it is not raised.
     drooping: bool = False
-    # Every road signal, or at least one, shows a red.
+    # Every road signal and miniature light shows a red; at least one road signal does.
     reds_proved: bool = False
     reds_showing: bool = False
     # The road signals known to have lost both reds.

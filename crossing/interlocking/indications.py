@@ -55,7 +55,7 @@ def _reds_showing(now: Picture) -> bool:
     red = {light.device for light in spoken(now.inputs, LightReport) if light.showing == "red"}
     enough = all if now.site.indications.reds_showing == "every-signal" else any
     lights = facing(now.site)
-    return all(enough(light in red for light in lights[side]) for side in SIDES)
+    return all(enough(light in red for light in lights[side]) for side in SIDES if side in lights)
 
 
 def comforts(now: Picture) -> Comforts:

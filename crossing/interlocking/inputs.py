@@ -156,6 +156,7 @@ def prove(site: Site, inputs: Inputs) -> Facts:
     lowered = {barrier.device for barrier in barriers if is_lowered(inputs, barrier)}
     raised = sum(barrier.raised for barrier in barriers)
     reds = sum(light.showing == "red" for light in lights)
+    miniatures = devices(site).of("miniature")
     power = _supply(site, inputs, barriers)
     unfed = power is Supply.DEAD or (power is Supply.STANDBY and not site.equipment.battery_works("warnings"))
     return Facts(
@@ -168,7 +169,7 @@ def prove(site: Site, inputs: Inputs) -> Facts:
         in_line=sum(not barrier.dislocated for barrier in barriers) == every_barrier,
         stages_lowered=len(list(takewhile(lowered.issuperset, stages(site)))),
         drooping=raised < len(barriers),
-        reds_proved=reds == every_light,
+        reds_proved=reds == every_light and all(state_of(site, inputs, it, "") == "red" for it in miniatures),
         reds_showing=reds > 0,
         reds_failed=frozenset(light.device for light in lights if light.reds_failed > 1),
         light_silent=len(lights) < every_light,

@@ -82,6 +82,7 @@ _HOLDING_THE_ROAD = {
     ),
     Code.WAITS_FOR_RAISE: Words("nothing holds {closers}; they wait for {opener}", _PASSED_CLEAR),
     Code.WAITS_FOR_GATES: Words("the gates wait for someone to swing them; use 'gates close'", _BUTTONS),
+    Code.GATES_ACROSS: Words("no button moves the gates; use 'gates open'", ("equipment.gates",)),
     Code.UNLIT: Words(
         "the battery does not feed the road's lights, so no closure can start; restore the main supply",
         ("equipment.battery_feeds",),
@@ -295,7 +296,7 @@ def _controls(site: Site) -> str:
     buttons = [
         *has.buttons,
         *["acknowledge"] * has.buzzer,
-        *(f"plunger-{way}" for way in site.approaches if has.plungers),
+        *(f"plunger-{way}" for way in site.plunger_approaches),
     ]
     others = ["gates"] * bool(has.gates) + [f"these buttons: {', '.join(buttons)}"] * bool(buttons)
     return listed(["local control", *others], "and") if others else "local control only"

@@ -172,7 +172,8 @@ def from_names(names: Iterable[str]) -> Devices:
 def facing(site: Site) -> dict[str, tuple[str, ...]]:
     """The road signals, of either kind, that face each direction."""
     wig_wags, steady = site.equipment.lights, site.equipment.traffic_signals
-    return {way: _named("light", (*wig_wags.get(way, ()), *steady.get(way, ()))) for way in wig_wags | steady}
+    posts = {way: (*wig_wags.get(way, ()), *steady.get(way, ())) for way in wig_wags | steady}
+    return {way: _named("light", each) for way, each in posts.items() if each}
 
 
 @lru_cache(maxsize=4096)

@@ -104,7 +104,9 @@ class Equipment:
         "the road open.",
         False,
     )
-    plungers: bool = option("A driver's plunger on each approach, which starts the closing sequence.", False)
+    plungers: bool = option(
+        "A driver's plunger at each `plunger_m`, which starts the closing sequence.", False
+    )
     buzzer: bool = option("An audible alarm at the control point, with its `acknowledge` button.", False)
     battery_feeds: tuple[
         Literal["everything", "warnings", "lowering", "raising", "protection", "white-light"], ...
@@ -450,6 +452,10 @@ class Site:
             line = approach.line or ("single" if self.railway.single_line and name in SINGLE_LINE else name)
             lines[line] = (*lines.get(line, ()), name)
         return lines
+
+    @property
+    def plunger_approaches(self) -> tuple[str, ...]:
+        return tuple(name for name, approach in self.approaches.items() if approach.plunger_m is not None)
 
     def opposite(self, name: str) -> str:
         """The other approach on this one's line, or '' if the line is worked one way."""

@@ -6,7 +6,7 @@ from crossing.api import load_site
 from crossing.interlocking.rows import conditions
 from crossing.site.loading import parse_site
 from crossing.site.vocabulary import Condition
-from tests.orders.runner import Run
+from tests.orders.runner import Run, site_with
 from tests.site.test_parts_and_rows import row
 
 SOUND, QUIET = "expect sounders sounding", "expect sounders silent"
@@ -98,3 +98,34 @@ def test_a_hold_whose_row_has_gone_from_the_file_waits_for_reset():
 def test_every_condition_is_tested_by_something():
     tested = {*conditions._OF_THE_CROSSING, *conditions._OF_AN_APPROACH, Condition.FAR_SIDE_OCCUPIED}
     assert tested == set(Condition)
+
+
+PARTS = {
+    "white waits for the miniature lights' reds": (
+        "miniature-lights",
+        ('equipment.protection = "white-lights"', "railway.up.inner_m = 700", "railway.down.inner_m = 700"),
+        "train up; expect indicator-up white; fault add miniature-y red-failed; expect indicator-up dark",
+    ),
+    "a button starts the lights and swings no gate": (
+        "yapton",
+        ('equipment.gates = ["y", "z"]',),
+        "press lower; until barriers lowered; hold gates open 60; gates close; until gates closed; "
+        "refused press raise; gates open; until gates open; until lights dark within=1",
+    ),
+    "a one-way street has lights on one side": (
+        "yapton",
+        ('equipment.lights = { y = ["yn", "yo"], z = [] }',),
+        "given closed; expect indication-reds-showing on; expect alarm-reds-failed off",
+    ),
+    "an approach may have no plunger": (
+        "lodge-farm",
+        ("railway.down.plunger_m =",),
+        "refused press plunger-down; press plunger-up; expect lights amber",
+    ),
+}
+
+
+@pytest.mark.parametrize("title", PARTS)
+def test_parts_that_no_shipped_site_combines(title):
+    name, changes, steps = PARTS[title]
+    Run(site_with(name, changes)).run(steps)

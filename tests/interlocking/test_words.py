@@ -44,7 +44,7 @@ NEEDS = {
     Part.INDICATORS: "no-train reds-not-proved not-lowering",
     Part.BARRIERS: "not-lowering boom-dislocated slow-lowering slow-raising",
     Part.CLOSERS: "not-lowered dislocated lowering rising warning",
-    Part.GATES: "waits-for-gates",
+    Part.GATES: "waits-for-gates gates-across",
     Part.LIGHTS: "amber lamp-failed double-red reds-failed unlit",
     Part.MINIATURES: "train-coming treadle-doubted not-open",
     Part.STOP: "stop",

@@ -122,7 +122,7 @@ def test_a_row_that_makes_no_sense_is_refused_with_its_line(name, entries, line,
         ("open-crossing", "limits.descent_s = { max = 10, assumed = true }", "it needs barriers"),
         ("open-crossing", 'rules.power_failure = "fall"', "it needs barriers"),
         ("open-crossing", "equipment.barriers = 2", "limits.descent_s: missing"),
-        ("miniature-lights", "equipment.miniature_lights =", "nothing warns the road"),
+        ("miniature-lights", "equipment.miniature_lights =", "nothing warns or closes the road"),
         (
             "dunmere",
             "railway.up.stop_board_m =",

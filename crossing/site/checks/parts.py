@@ -22,12 +22,14 @@ def problems(site: Site) -> Iterator[Problem]:
 
 
 def _lights(site: Site) -> Iterator[Problem]:
-    lights = facing(site)
-    key = "equipment.lights" if site.equipment.lights or not lights else "equipment.traffic_signals"
-    posts = [post for each in lights.values() for post in each]
-    for direction in dict.fromkeys((*SIDES, *lights)) if lights else ():
-        if not lights.get(direction):
-            yield Problem(key, f"no light signal faces '{direction}'")
+    has, lights = site.equipment, facing(site)
+    key = "equipment.lights" if has.lights or not has.traffic_signals else "equipment.traffic_signals"
+    posts, written = [post for each in lights.values() for post in each], has.lights | has.traffic_signals
+    for direction in dict.fromkeys((*SIDES, *written)) if written else ():
+        one_way = direction in SIDES and direction in written and not lights.keys().isdisjoint(SIDES)
+        if direction not in lights and not one_way:
+            hint = f"; for a one-way street, write {direction} = []" * (direction not in written)
+            yield Problem(key, f"no light signal faces '{direction}'{hint}")
     if len(set(posts)) < len(posts):
         yield Problem(key, "a light signal is listed twice, such as under two directions")
     if len(posts) > MOST_LIGHTS:
@@ -55,7 +57,7 @@ def _road(site: Site) -> Tests:
                 (Part.LIGHTS, Part.MINIATURES, Part.GATES, Part.BARRIERS, Part.PEDESTRIANS, Part.SOUNDERS)
             ),
             "equipment.lights",
-            "missing: nothing warns the road; give it lights, traffic_signals, miniature_lights or gates",
+            "missing: nothing warns or closes the road; it needs lights, sounders, barriers or gates",
             "equipment",
         ),
         (
@@ -138,6 +140,12 @@ def _protection(site: Site) -> Tests:
             "equipment.plungers",
             "only a driver who is stopped by an indicator or a stop board can reach a plunger",
             PROTECTION,
+        ),
+        (
+            has.plungers and all(approach.plunger_m is None for approach in site.approaches.values()),
+            "equipment.plungers",
+            "say where each stands, with plunger_m on its approach",
+            "railway",
         ),
         (
             "white-light" in has.battery_feeds

@@ -71,9 +71,9 @@ def distances(site: Site, name: str) -> Tests:
             "it must be further out than strike_in_m",
         ),
         (
-            site.equipment.plungers != (approach.plunger_m is not None),
+            approach.plunger_m is not None and not site.equipment.plungers,
             prefix + "plunger_m",
-            "it and equipment.plungers each need the other",
+            "it needs plungers to be true in [equipment]",
             "equipment.plungers",
         ),
         (

@@ -80,11 +80,12 @@ def warnings(site: Site) -> Iterator[Problem]:
             )
 
 
-def _closes_for_every_train(site: Site) -> bool:
+def _unannounced(site: Site) -> list[str]:
+    """The approaches whose trains would not close the road, nor stop to press a plunger."""
     unconditional = [row for row in doing(site, Action.CLOSE) if not (row.whilst or row.after_s or row.for_s)]
     served = {row.approach for row in unconditional if row.when in _terms("train-approaching train-detected")}
-    boards = {name for name, way in site.approaches.items() if way.stop_board_m and way.plunger_m}
-    return "" in served or site.approaches.keys() <= served | boards
+    served |= {name for name, way in site.approaches.items() if way.stop_board_m and way.plunger_m}
+    return [] if "" in served else [name for name in site.approaches if name not in served]
 
 
 def _closing(site: Site) -> Tests:
@@ -93,9 +94,10 @@ def _closing(site: Site) -> Tests:
     waits = signalled or (Part.STOPS_TRAINS in parts and Part.LOWER in parts)
     return [
         (
-            not waits and not _closes_for_every_train(site),
+            not waits and bool(_unannounced(site)),
             STARTS,
-            "with no signal to wait at and nobody to close the road, it must be 'train'",
+            "with no signal to wait at and nobody to close the road, it must be 'train'; or give "
+            f"{' and '.join(_unannounced(site))} a row that says 'close' when 'train-approaching'",
             PROTECTION,
             "rule",
         ),

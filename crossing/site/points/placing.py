@@ -162,7 +162,7 @@ def _placed(site: Site, point: Point) -> list[Point]:
 
 
 def _kinds(site: Site) -> dict[str, str]:
-    plungers = {f"plunger-{way}": "plunger" for way in site.approaches if site.equipment.plungers}
+    plungers = {f"plunger-{way}": "plunger" for way in site.plunger_approaches}
     here = devices(site)
     kinds = {HEARTBEAT: HEARTBEAT, **here.kinds, **plungers}
     kinds |= {name: "traffic-signal" for name in here.of("light") if name not in here.wig_wags}

@@ -44,7 +44,7 @@ def requests(site: Site, field: Field, routes: frozenset[str], trouble: Trouble 
             if trouble == (Trouble(Complication.FOLLOWING) if in_use else Trouble(Complication.TRAINS, name)):
                 if Part.SIGNALS in site.parts and name not in routes:
                     yield _command("route set", name)
-                if Part.PLUNGERS in site.parts:
+                if name in site.plunger_approaches:
                     yield _command("press", f"plunger-{name}")
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from crossing import api
 from tests.docs.generated import PAGES, fresh
-from tests.support import ROOT
+from tests.support import ROOT, crossing
 
 
 def blocks(page, language):
@@ -33,11 +33,19 @@ def test_scenarios_play(page):
 @pages_with("console")
 def test_commands_run(page, tmp_path):
     env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for line in re.findall(r"^\$ (crossing .*)", "".join(blocks(page, "console")), re.MULTILINE):
+    for line in re.findall(r"^\$ ((?:printf .*\| )?crossing .*)", "".join(blocks(page, "console")), re.MULTILINE):
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", line], cwd=tmp_path, env=env, capture_output=True
         )
         assert done.returncode == 0, (line, done.stderr)
+
+
+def test_the_readme_s_jobs_that_end_by_themselves_run(tmp_path):
+    jobs = re.findall(r"\| `crossing ((?:simulate|audit|new) .*?)` \|", (ROOT / "README.md").read_text())
+    assert len(jobs) == 3
+    for job in jobs:
+        done = crossing(*job.split(), cwd=tmp_path)
+        assert done.returncode == 0 and done.stdout, done.stderr
 
 
 def test_the_python_examples_pass_and_the_page_lists_the_whole_api():

@@ -1,22 +1,21 @@
 """Each cause in a signaller's words: what is so, what would release it, and the paragraph behind it.
 
 In the text, {it} is the cause's subject, {signal} that approach's signal or indicator, and {left} what its
-timer has left. Other names stand for phrases that depend on the site, so that no message advises what
-the site cannot do. A cause takes the paragraph of the first of its site-file keys that has one.
+timer has left. Other names are those of `phrases.py`. A cause takes the paragraph of the first of its
+site-file keys that has one.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 from actors.effects import Reason
 from crossing.interlocking.causes import Cause, Code
+from crossing.interlocking.phrases import site_phrases
 from crossing.interlocking.rows.postings import postings
 from crossing.interlocking.rows.wording import reason
 from crossing.site.model import Site
 from crossing.site.part import Part
 from crossing.site.rows import doing
-from crossing.site.sentences import listed, phrases
-from crossing.site.vocabulary import Action, Condition, Event
+from crossing.site.vocabulary import Action, Condition
 
 
 class Words(NamedTuple):
@@ -209,7 +208,7 @@ def worded(site: Site, cause: Cause) -> Reason:
         "failed_part": "the battery" if it == "power" else it,
         "put_back": f"use 'route cancel {it}'" if Part.SIGNALS in site.parts else "use 'mode local'",
     }
-    text = words.text.format(it=it, signal=signal, left="{left}", **particular, **_site_phrases(site))
+    text = words.text.format(it=it, signal=signal, left="{left}", **particular, **site_phrases(site))
     keys = (key.format(it=it) for key in words.keys)
     return Reason(
         text, _row_para(site, cause) or site.para(*keys, *_device_keys(cause)), words.timer.format(it=it)
@@ -225,7 +224,6 @@ def _row_para(site: Site, cause: Cause) -> str:
     )
 
 
-_FIGURES = ("slow_s", "long_closure_s", "obstruction_alarm_s", "most_releases")
 _PROVIDED_BY = {
     "barrier": "equipment.barriers",
     "gate": "equipment.gates",
@@ -250,65 +248,3 @@ def _device_keys(cause: Cause) -> tuple[str, ...]:
     kind, _, approach = cause.subject.partition("-")
     key = f"railway.{approach}.treadles" if kind == "treadle" else _PROVIDED_BY.get(kind)
     return (key,) if key else ()
-
-
-@lru_cache(maxsize=4096)
-def _site_phrases(site: Site) -> dict[str, str]:
-    parts, common = site.parts, phrases(site)
-    barriers, closers = Part.BARRIERS in parts, common["closers"]
-    lowered = "lowered" if barriers else "closed" if Part.GATES in parts else "red"
-    return {
-        **common,
-        **{name: f"{getattr(site.settings, name):g}" for name in _FIGURES},
-        "closer": "barrier" if barriers else "gate",
-        "lowered": lowered,
-        "down": "down" if barriers else lowered,
-        "up": "up" if barriers else "open",
-        "start": "start down" if barriers else "may be swung",
-        "closing": "they are told to lower" if barriers else "they are being closed",
-        "opening": "they are told to rise" if barriers else "they are being opened",
-        "not_shut": f"{closers} are not all proved {lowered}",
-        "supplies": "the mains or the battery" if Part.BATTERY in parts else "the mains",
-        "no_plunger": ", and no plunger is pressed" * (Part.PLUNGERS in parts),
-        "after_overrun": _after_overrun(site),
-        "opener": common["raise"] if Part.RAISE in parts else "'local raise' or 'mode auto'",
-        "prove_clear": (
-            "the detector must show clear" if Part.DETECTOR in parts else "press 'crossing-clear'"
-        )
-        + f" with {closers} {'down' if barriers else lowered}",
-        "controls": _controls(site),
-        "closes_on": _closes_on(site),
-    }
-
-
-def _after_overrun(site: Site) -> str:
-    told = {
-        action for row in doing(site, *Action) if row.when.word is Condition.OVERRUN for action in row.then
-    }
-    if Action.NO_LOWERING not in told:
-        return "wait until it has passed clear"
-    overridable = Action.REFUSE_LOWER not in told and Part.LOWER in site.parts
-    return "nothing lowers until it is clear" + f", unless {phrases(site)['lower']} is used" * overridable
-
-
-def _controls(site: Site) -> str:
-    has = site.equipment
-    buttons = [
-        *has.buttons,
-        *["acknowledge"] * has.buzzer,
-        *(f"plunger-{way}" for way in site.plunger_approaches),
-    ]
-    others = ["gates"] * bool(has.gates) + [f"these buttons: {', '.join(buttons)}"] * bool(buttons)
-    return listed(["local control", *others], "and") if others else "local control only"
-
-
-def _closes_on(site: Site) -> str:
-    by_train = [row for row in doing(site, Action.CLOSE) if row.when.word in _TRAINS]
-    routed = all(any(term.word is Condition.ROUTE_SET for term in row.whilst) for row in by_train)
-    train = "in 'auto' a train" + " with its route set" * routed
-    if Part.LOWER not in site.parts:
-        return f"{train} closes it" if by_train else "in 'auto' a rule closes it"
-    return f"{phrases(site)['lower']} closes it" + f", or {train}" * bool(by_train)
-
-
-_TRAINS = (Condition.TRAIN_APPROACHING, Condition.TRAIN_DETECTED, Event.TRAIN_STRIKES_IN)

@@ -105,14 +105,14 @@ class Result:
         return f"{mean:z,.{max(places, 1 if mean < 10 else 0)}f}", f"{least} to {most}"
 
     def minutes_closed(self, hour: int) -> float:
-        return round(fmean(sum(run.closed_s_by_hour[hour : hour + 1]) for run in self.runs) / 60, 2)
+        return fmean(sum(run.closed_s_by_hour[hour : hour + 1]) for run in self.runs) / 60
 
     def as_json(self, period: Period, hours: int, sides: Sequence[str]) -> dict[str, Any]:
         return {
             **{figure: self.mean(figure) for figure in FIGURES},
             "range": {figure: list(self.span(figure)) for figure in FIGURES},
             "closed_by_hour": [
-                {"hour": period.clock(hour * HOUR_S), "minutes": self.minutes_closed(hour)}
+                {"hour": period.clock(hour * HOUR_S), "minutes": round(self.minutes_closed(hour), 2)}
                 for hour in range(hours)
             ],
             "runs": [

@@ -46,7 +46,7 @@ def way_over(site: Site, states: Mapping[str, str]) -> Way:
 
 def _full_width(site: Site) -> bool:
     """Half barriers leave a way out, and are used only where nobody proves the crossing clear."""
-    return site.equipment.proving != "none"
+    return bool(site.equipment.gates) or site.equipment.proving != "none"
 
 
 class Railway:

@@ -39,6 +39,17 @@ def test_every_site_stops_the_traffic_for_a_train_and_lets_it_go_again(study, si
     assert found["longest_closure_s"] - 30 < waited_s < found["longest_closure_s"] + 10
 
 
+def test_a_dwell_short_of_the_road_keeps_it_closed_and_is_no_delay_to_the_train(study):
+    through, calling = (figures(study("four-lines", [f"08:05 up-slow dwell={s}"], 60)) for s in (0, 90))
+    assert 90 < calling["closed_s"] - through["closed_s"] < 180
+    assert (calling["trains"], calling["mean_train_delay_s"]) == (1, 0)
+
+
+def test_a_train_close_behind_another_shares_its_closure(study):
+    found = figures(study("lodge-farm", ["08:05 up", "08:05:30 up"], 60))
+    assert (found["trains"], found["closures"], found["longest_train_delay_s"]) == (2, 1, 0)
+
+
 @pytest.mark.parametrize(
     ("site", "states", "way"),
     [

@@ -185,6 +185,8 @@ def _alarms(site: Json, paint: Paint) -> Iterator[str]:
 def _staffing(site: Json) -> Iterator[str]:
     if rate := site.get("traffic"):
         yield f"{rate:g} trains an hour"
+    if booked := site.get("booked"):
+        yield f"{booked:,} train{'s' * (booked > 1)} booked"
     if site.get("signaller") and site.get("staffed", True):
         yield "a signaller on duty"
 

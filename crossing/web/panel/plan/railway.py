@@ -21,7 +21,7 @@ _GAP, _LEAST_VERGE = 16, 64
 # Of the width, at each end: room to see a train as it strikes in.
 _MARGIN = 0.04
 # Sections differ too much in length to share a scale, so each kind has a share of the room.
-_SHARES = {"outer": 2.5, "approach": 6, "inner": 4, "exit": 4}
+_SHARES = {"outer": 0.2, "approach": 0.6, "inner": 0.4, "exit": 0.4}
 _TAG_WIDTHS = {"treadle": 54, "stop": 38, "plunger": 56, "platform": 64}
 Scale = tuple[tuple[float, float], ...]
 
@@ -131,10 +131,11 @@ def _scale(site: Site, sheet: Sheet, way: str) -> Scale:
     beyond = [part for part in parts[len(before) :] if part.section != "island"]
     ends = [(0.0, float(-KERB)), (site.railway.road_m, float(KERB))]
     for side, outwards in ((-1, before), (1, beyond)):
-        unit = room / sum(_SHARES[part.section] for part in (outwards if site.opposite(way) else before))
+        # An outer section's share comes out of the approach's, which leaves the signal room for its head.
+        lent = _SHARES["outer"] * any(part.section == "outer" for part in outwards)
         x = float(KERB)
         for part in outwards:
-            x += _SHARES[part.section] * unit
+            x += (_SHARES[part.section] - lent * (part.section == "approach")) * room
             ends.append((part.from_m if side < 0 else part.to_m, side * x))
     heading = _heading(site, way)
     return tuple(sorted((_across_m(site, way, along_m), round(heading * x, 1)) for along_m, x in ends))

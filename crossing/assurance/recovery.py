@@ -7,6 +7,7 @@ from crossing.assembly.railway import duties
 from crossing.assurance.trial import Trial
 from crossing.interlocking.commands import needs_reset
 from crossing.interlocking.rows.postings import Posting, doing
+from crossing.interlocking.state import Phase, Standing
 from crossing.site import Site
 from crossing.site.devices import GROUPS, approach_of, devices
 from crossing.site.part import Part
@@ -56,9 +57,12 @@ class Recovery:
         return self._resting.items() <= self._trial.states.items() and not (waiting or self._latched())
 
     def _latched(self) -> list[Posting]:
-        """The rows in force that wait for something to end them."""
+        """The rows in force that wait for something to end them. A new crossing may have some of its own."""
         in_force = (posting for each in doing(self._site, self._trial.core).values() for posting in each)
-        return [posting for posting in dict.fromkeys(in_force) if _ending(posting)]
+        usual = self._trial.core_when_new.rows
+        return [
+            it for it in dict.fromkeys(in_force) if _ending(it) and usual[it.number] is not Standing.IN_FORCE
+        ]
 
     def _settle(self) -> None:
         self._trial.wait(settling_s(self._site), self._in_service)
@@ -130,6 +134,9 @@ class Recovery:
                     self._trial.do("signaller off")
 
     def _open(self) -> None:
+        if self._trial.phase is Phase.LOWERING and Part.GATES in self._site.parts:
+            # A row may refuse to open the road until the closure is complete.
+            self._at_the_control_point("gates close")
         if opening := duties(self._site).raise_:
             self._at_the_control_point(opening.text)
 

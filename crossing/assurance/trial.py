@@ -62,7 +62,7 @@ class Trial:
         self._simulation = self._stack.enter_context(simulation_for(verbs, site, self._note, seed))
         self._simulation.watch(self._watch)
         self.states = self._simulation.states
-        self.when_new = dict(self.states)
+        self.when_new, self.core_when_new = dict(self.states), self.core
 
     @property
     def now_s(self) -> float:

@@ -30,6 +30,17 @@ _BATTERIES = (
     *[["warnings", "lowering", "raising", "protection"]] * 3,
 )
 _BRAKING_M_S2 = 0.6
+_HOLDING = ("stop-barriers", "drop", "lights-only", "hold-down", "close", "show-reds")
+_OF_REOPENING = (
+    "rising",
+    "opening",
+    "raised",
+    "road-open",
+    "raise",
+    "local-raise",
+    "raised-by-hand",
+    "reset",
+)
 
 
 def random_site(random: Random, name: str) -> Site:
@@ -60,6 +71,7 @@ def _works(site: Site) -> bool:
                 trial.wait(3600, lambda way=way: trial.states[f"train-{way}"] == "none")  # type: ignore[misc]
             trial.wait(settling_s(site))
             rests.append(trial.phase is Phase.OPEN and _at_rest(trial.states))
+            rests.append(trial.core.rows == trial.core_when_new.rows)
 
     rests: list[bool] = []
     failure = Trial(site).run(plot).failure
@@ -257,10 +269,13 @@ def _row(site: Site, random: Random) -> str:
         for action in Action
         if can_use(site, action) and (not action.startswith("alarm-") or random.random() < 0.2)
     ]
+    if when.startswith("not-") or when in _OF_REOPENING:
+        # It would answer every attempt to open the road by closing it again.
+        actions = [action for action in actions if action not in _HOLDING]
     row = {
         "when": when,
         "while": random.sample(usable(CONDITIONS), random.choice((0, 0, 1, 2))),
-        "then": random.sample(actions, random.choice((1, 1, 2))),
+        "then": random.sample(actions, min(len(actions), random.choice((1, 1, 2)))),
         "until": random.random() < 0.5
         and [random.choice(endings), *random.sample(usable(TERMS), random.randint(0, 1))],
         "after_s": random.choice((0, 0, 0, 2, 20)),

@@ -13,13 +13,16 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from copy import copy
 from functools import partial, reduce
 from itertools import takewhile
 from math import inf
+from types import GeneratorType
 
 import attrs
 import pytest
 
+from crossing.interlocking.trains.tally import Tally
 from tests.orders import runner
 
 PATIENCE_S = 1.0
@@ -72,8 +75,12 @@ class Bench:
         real = type(function)(function.__code__, function.__globals__, argdefs=function.__defaults__)
 
         def note(words, named):
+            # An argument that can be read only once would be used up by the first to replay the call.
+            words = [list(word) if isinstance(word, GeneratorType) else word for word in words]
             key = (*map(_hashable, words), *named.items())
-            calls.setdefault(key, [words, named, 0])[2] |= 1 << len(self.seconds)
+            if key not in calls:
+                calls[key] = [_fresh(words), named, 0]
+            calls[key][2] |= 1 << len(self.seconds)
             return real(*words, **named)
 
         # The code is swapped, and not the name, because tables and other modules hold the function itself.
@@ -91,7 +98,7 @@ class Bench:
         place = (mutant.module, mutant.function)
         if mutant.function and place != self._answers_of:
             function = _find(*place)
-            self._answers = [_answer(function, *call[:2]) for call in self.calls[place].values()]
+            self._answers = [_outcome(function, *call[:2]) for call in self.calls[place].values()]
         self._answers_of, ends_s = place, time.process_time() + most_s
         order = self._likeliest_first(mutant)
         code = compile(mutant.source, mutant.module, "exec")
@@ -127,7 +134,7 @@ class Bench:
         yield from order[:3]
         tried = sum(1 << number for number in order[:3])
         for (words, named, tests), answer in zip(calls, self._answers, strict=True):
-            if tests & ~tried and _answer(function, words, named) != answer:
+            if tests & ~tried and _outcome(function, words, named) != answer:
                 yield from (number for number in order if (tests & ~tried) >> number & 1)
                 tried |= tests
 
@@ -171,9 +178,31 @@ def _swap(mutant, code, patch):
 
 
 def _hashable(value):
-    if type(value).__hash__:
-        return value
-    return tuple(value) if isinstance(value, list) else attrs.astuple(value, recurse=False)
+    if isinstance(value, dict):
+        return tuple((key, _hashable(each)) for key, each in value.items())
+    if isinstance(value, list | set) or type(value) is tuple:
+        return (frozenset if isinstance(value, set) else tuple)(map(_hashable, value))
+    if isinstance(value, Tally):
+        return (value._line, tuple(value.trains), frozenset(value.moves))
+    return value if type(value).__hash__ else attrs.astuple(value, recurse=False)
+
+
+def _fresh(words):
+    """The few arguments that a function may change."""
+    return [_copied(word) for word in words]
+
+
+def _copied(word):
+    if isinstance(word, Tally):
+        word = copy(word)
+        word.trains, word.moves = list(word.trains), set(word.moves)
+    return copy(word) if isinstance(word, list | set) else word
+
+
+def _outcome(function, words, named):
+    """Its answer, and what it has made of its arguments."""
+    words = _fresh(words)
+    return _answer(function, words, named), [_hashable(it) for it in words if isinstance(it, Tally | list)]
 
 
 class _Hung(BaseException):

@@ -183,7 +183,7 @@ def _hashable(value):
     if isinstance(value, list | set) or type(value) is tuple:
         return (frozenset if isinstance(value, set) else tuple)(map(_hashable, value))
     if isinstance(value, Tally):
-        return (value._line, tuple(value.trains), frozenset(value.moves))
+        return _hashable(vars(value))
     return value if type(value).__hash__ else attrs.astuple(value, recurse=False)
 
 
@@ -195,7 +195,7 @@ def _fresh(words):
 def _copied(word):
     if isinstance(word, Tally):
         word = copy(word)
-        word.trains, word.moves = list(word.trains), set(word.moves)
+        vars(word).update({name: _copied(each) for name, each in vars(word).items()})
     return copy(word) if isinstance(word, list | set) else word
 
 

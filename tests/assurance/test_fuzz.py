@@ -7,64 +7,78 @@ from random import Random
 
 import pytest
 
-from crossing import shipped
-from crossing.assurance.fuzz.campaign import Campaign
-from crossing.assurance.fuzz.episode import Episode, possible_faults, possible_phases
+from crossing import api, shipped
+from crossing.assurance.fuzz.campaign import LULL_S, Campaign
+from crossing.assurance.fuzz.episode import Episode
+from crossing.assurance.fuzz.sites import random_site
 from crossing.assurance.trial import Trial
 from crossing.scenario.language import VERBS
-from crossing.scenario.player import play
-from crossing.scenario.script import parse_scenario
-from crossing.scenario.simulation import Simulation
-from crossing.site import load_site, parse_site
-from crossing.site.devices import devices
+from crossing.site import load_site
+from crossing.site.part import Part
 from tests.support import CROSSING, crossing
 
 
-def single_line():
-    text = load_site("lodge-farm").text
-    return parse_site(text.replace("single_line = { value = false", "single_line = { value = true"), "branch")
+@pytest.mark.parametrize("name", [*shipped.sites(), "four-lines"])
+def test_a_few_episodes_are_clean(name):
+    """`make fuzz` runs enough of them to mean something."""
+    campaign = Campaign(load_site(name), seed=1)
+    outcomes = [campaign.episode(number) for number in range(4)]
+    assert [outcome.failure for outcome in outcomes] == [None] * 4
+    assert all(outcome.tally.counts["trains"] and outcome.tally.counts["closures"] for outcome in outcomes)
 
 
-@pytest.mark.parametrize("name", [*shipped.sites(), "single line"])
-def test_a_quick_campaign_is_clean_and_gets_about(name):
-    site = single_line() if name == "single line" else load_site(name)
-    assert site.railway.single_line == (name == "single line")
-    campaign = Campaign(site, seed=1).run(30)
-    assert campaign.cases == []
-    assert campaign.hours >= 30
-    assert campaign.phases == set(possible_phases(site))
-    assert len(campaign.faults) > len(possible_faults(site)) / 2
-    assert sum(map(bool, campaign.rules.values())) > len(campaign.rules) * 3 / 4
+def played(site, seed, remote=False):
+    return Trial(site, seed, remote=remote).run(lambda trial: Episode(trial, Random(seed)).play())
 
 
 def test_episodes_use_every_command_and_replay_exactly():
-    site, verbs = load_site("yapton"), set()
-    for seed in range(40):
-        trial = Trial(site, seed).run(lambda trial, seed=seed: Episode(trial, Random(seed)).play())
-        verbs |= {line.split()[1] for line in trial.lines if line.startswith("try ")}
-        record = []
-        replay = Simulation(site, record.append, seed)
-        play(parse_scenario("\n".join(trial.lines), devices(site)), replay)
-        assert (replay.now_s, replay.states, len(record)) == (trial.now_s, trial.states, trial.changes)
-    assert verbs == set(VERBS)
+    words = set()
+    for site in map(load_site, ("lissue", "dunmere", "cresswellford", "chapel-lane")):
+        for seed in range(12):
+            trial = played(site, seed)
+            words |= {word.partition("=")[0] for line in trial.lines for word in line.split()}
+            if seed < 3:
+                assert api.play(site, "\n".join(trial.lines), seed=seed) == trial.record
+    movements = {"follow", "dwell", "turn-back", "wrong-way", "overrun", "section", "interlocking", "field"}
+    assert words >= {*VERBS, *movements} - {"timetable", "status", "why", "help"}
 
 
-def test_the_same_seed_gives_the_same_output(tmp_path):
-    def fuzz(seed, hashing):
-        env = {**os.environ, "PYTHONHASHSEED": hashing}
-        done = crossing("fuzz", "lissue", "--seed", seed, "--hours", 5, env=env, cwd=tmp_path)
+def test_an_episode_over_remote_io_is_clean_and_replays_exactly(monkeypatch):
+    monkeypatch.setattr("crossing.assurance.fuzz.episode.REMOTE_S", 20)
+    trial = played(site := load_site("miniature-lights"), 2, remote=True)
+    assert trial.failure is None
+    assert any(event["device"] == "worker" for event in trial.record)
+    assert api.play(site, "\n".join(trial.lines), seed=2) == trial.record
+
+
+def test_random_sites_have_every_part_and_rows_of_their_own():
+    sites = [random_site(Random(seed), "random") for seed in range(24)]
+    assert set().union(*(site.parts for site in sites)) >= set(Part) - {Part.FAILED_LAMP}
+    assert sum(len(site.rule) for site in sites) > len(sites)
+    assert {len(site.lines) for site in sites} == {1, 2, 3, 4}
+
+
+def test_a_lull_counts_for_little(monkeypatch):
+    monkeypatch.setattr(Episode, "play", lambda self: self._trial.wait(86400))
+    assert Campaign(load_site("lissue"), 0).episode(0).tally.hours < 3 * LULL_S / 3600
+
+
+def test_the_same_seed_gives_the_same_output_on_any_number_of_cores(tmp_path):
+    def fuzz(seed, jobs):
+        env = {**os.environ, "PYTHONHASHSEED": str(jobs)}
+        done = crossing("fuzz", "lissue", "--seed", seed, "--hours", 1, "--jobs", jobs, env=env, cwd=tmp_path)
         assert (done.returncode, done.stderr) == (0, "")
         return done.stdout.partition("\n")[2]
 
-    output = fuzz(3, "1")
-    assert output == fuzz(3, "2") != fuzz(4, "1")
-    assert "not reached: " in output
+    output = fuzz(3, 1)
+    assert output == fuzz(3, 2) != fuzz(4, 1)
+    assert all(words in output for words in ("Trains ", "Faults ", "not reached: "))
     assert list(tmp_path.iterdir()) == []
 
 
 def test_a_terminal_is_shown_progress(tmp_path):
     ours, theirs = pty.openpty()
-    words, env = [*CROSSING, "fuzz", "lissue", "--hours", "1"], {**os.environ, "TERM": "xterm"}
+    words, env = [*CROSSING, "fuzz", "lissue", "--hours", "0.1"], {**os.environ, "TERM": "xterm"}
     subprocess.run(words, stdout=subprocess.DEVNULL, stderr=theirs, env=env, cwd=tmp_path, timeout=60)
     os.close(theirs)
     shown = os.read(ours, 65536)
@@ -73,7 +87,8 @@ def test_a_terminal_is_shown_progress(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "option", ["--hours=nan", "--hours=-1", "--hours=0", "--hours=1e9", "--seed=-1", "--out=nowhere"]
+    "option",
+    ["--hours=nan", "--hours=0", "--hours=1e9", "--seed=-1", "--out=nowhere", "--jobs=0", "--random-sites"],
 )
 def test_a_bad_option_is_refused(option, tmp_path):
     done = crossing("fuzz", "yapton", option, cwd=tmp_path)

@@ -1,18 +1,26 @@
-"""No planted fault escapes. `python -m tests.assurance.planted` prints the whole matrix."""
+"""`make planted` tries the checkers on every planted fault. These are quick enough to run every time."""
 
 import pytest
 
-from tests.assurance.planted import CHECKERS, FAULTS, by_audit, planted
-from tests.orders.runner import site_with
+from tests.assurance.planted import FAULTS, by_fuzz, by_verify
+from tests.assurance.planting import edited
+
+BY_TEXT = {fault.text: fault for fault in FAULTS}
 
 
-@pytest.mark.parametrize("fault", FAULTS, ids=lambda fault: fault.text)
-def test_a_planted_fault_is_caught_by_the_cheapest_checker_that_can(fault):
-    with planted(fault) as site:
-        assert CHECKERS[fault.cheapest](site)
+def test_every_fault_can_still_be_planted():
+    for fault in FAULTS:
+        with edited(*fault.edits):
+            pass
 
 
-@pytest.mark.parametrize("name", sorted({fault.site for fault in FAULTS}))
-def test_with_nothing_planted_the_audit_finds_nothing(name):
-    """The campaign's and the model checker's own tests show the same of them."""
-    assert not by_audit(site_with(name))
+@pytest.mark.parametrize(
+    ("text", "checker", "caught_as"),
+    [
+        ("A lost train is forgotten", by_fuzz, "alarm-train-lost"),
+        ("A refusal is lost, while the rules still hold the barriers", by_verify, "refusal"),
+    ],
+)
+def test_a_planted_fault_is_caught(text, checker, caught_as):
+    with edited(*BY_TEXT[text].edits):
+        assert checker(BY_TEXT[text]) == caught_as

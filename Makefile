@@ -5,7 +5,7 @@ PREFIX ?= $(HOME)/.local
 EXTRAS ?= modbus,xlsx
 BIN = $(VENV)/bin
 
-.PHONY: help install boot demo test lint docs bench mutants
+.PHONY: fuzz planted help install boot demo test lint docs bench mutants
 
 demo: $(VENV)/.installed  ## run a crossing with trains; SITE=lissue chooses another
 	@echo "From a second terminal, try: $(BIN)/crossing ctl status"

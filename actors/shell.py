@@ -28,6 +28,8 @@ class Shell(Generic[State]):
             return ()
         if type(message) is not Request:
             self.state, outputs = self._step(self.state, message)
+            if self.watcher:
+                self.watcher(self.state)
             return () if not outputs or isinstance(outputs, Refusal) else self._timed(outputs, now_s)
         if message.command.verb == "why":
             return answer(message, why=[self._row(*held, now_s) for held in self._why(self.state)])

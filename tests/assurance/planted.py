@@ -49,6 +49,19 @@ CHECKERS = {"fuzz": by_fuzz, "verify": by_verify}
 AMBER, WARNING = "Timer(Timing.AMBER, chosen.amber_s)", "Timer(Timing.WARNING, chosen.red_before_descent_s)"
 LOCK = "Timer(Timing.LOCK, release_s,"
 SOUNDING = "closing = phase in (Phase.AMBER, Phase.WARNING, Phase.LOWERING, Phase.RELEASE)"
+# It goes on writing what it last wrote, and so feeds the far end's watchdog.
+KEEPS_WRITING = """\
+    beats, live = self._beats, set(self.outputs.live_since_s)
+                await self._lose(fault)
+                for self._beats in range(beats + 1, beats + 60):
+                    values = self.outputs.values(
+                        lambda p: self._wanted(p) if p is self._heartbeat else p.name in live
+                    )
+                    with suppress(LinkFault):
+                        for span in self.outputs.spans(values, values):
+                            await self._write(span, values, 0.2)
+                    await trio.sleep(0.1)
+"""
 FAULTS = [
     # The sequence.
     in_rules("Amber is half a second short", "yapton", "road", AMBER, AMBER.replace("_s)", "_s - 0.5)")),
@@ -106,8 +119,8 @@ FAULTS = [
         "A signal clears without 'crossing clear'",
         "yapton",
         "aspects",
-        "Code.DISLOCATED\n    yield core.road.proved_clear or Part.PROOF not in site.parts, Code.NOT_PROVED_CLEAR\n    yield approach.trains.stage",
-        "Code.DISLOCATED\n    yield approach.trains.stage",
+        "Part.PROOF not in site.parts, Code.NOT_PROVED_CLEAR\n    yield approach.trains.stage",
+        "True, Code.NOT_PROVED_CLEAR\n    yield approach.trains.stage",
     ),
     in_rules(
         "A signal clears with no route", "chapel-lane", "aspects", "yield approach.route,", "yield True,"
@@ -181,12 +194,21 @@ FAULTS = [
         "return Code.TRACK_SILENT",
         "return None",
     ),
-    in_rules(
+    Fault(
         "A refusal is lost, while the rules still hold the barriers",
         "chapel-lane",
-        "commands",
-        "yield from against_opening(site, ended_by(site, core, happened), facts)",
-        "pass",
+        (
+            (
+                "interlocking.commands",
+                "from against_opening(site, ended_by(site, core, happened), facts)",
+                "from ()",
+            ),
+            (
+                "interlocking.road",
+                "if self.prompt is Prompt.RAISE:",
+                "if self.prompt is Prompt.RAISE and not self.held():",
+            ),
+        ),
     ),
     # Trains.
     in_rules(
@@ -202,6 +224,13 @@ FAULTS = [
         "trains.tally",
         "self.trains[:index] = [\n                ahead for ahead in self.trains[:index] if",
         "self.trains[:] = [\n                ahead for ahead in self.trains if",
+    ),
+    in_rules(
+        "A lost train that is found accounts for its follower",
+        "balnamore",
+        "trains.tally",
+        "self._put_in_order(found[0])",
+        "found[0]",
     ),
     in_rules(
         "A train that comes the wrong way starts nothing",
@@ -279,11 +308,7 @@ FAULTS = [
     on_link(
         "A proceed stays live when reads fail but writes get through",
         "yapton",
-        (
-            "link.module",
-            "await self._lose(fault)\n",
-            "await self._lose(fault)\n                self._beats = 9\n                for _ in range(60):\n                    with suppress(LinkFault):\n                        self._beats += 1\n                        values = {**self.outputs.values(lambda p: self._wanted(p) if p is self._heartbeat else p.name in self.outputs.live_since_s)}\n                        for span in self.outputs.spans(values, values):\n                            await self._write(span, values, 0.2)\n                    await trio.sleep(0.1)\n",
-        ),
+        ("link.module", "    await self._lose(fault)\n", KEEPS_WRITING),
     ),
     on_link(
         "Barriers start down before a slow link has proved the reds",

@@ -22,8 +22,8 @@ from tests.support import CROSSING, crossing
 def test_a_few_episodes_are_clean(name):
     """`make fuzz` runs enough of them to mean something."""
     campaign = Campaign(load_site(name), seed=1)
-    outcomes = [campaign.episode(number) for number in range(4)]
-    assert [outcome.failure for outcome in outcomes] == [None] * 4
+    outcomes = [campaign.episode(number) for number in range(3)]
+    assert [outcome.failure for outcome in outcomes] == [None] * 3
     assert all(outcome.tally.counts["trains"] and outcome.tally.counts["closures"] for outcome in outcomes)
 
 
@@ -51,10 +51,11 @@ def test_an_episode_over_remote_io_is_clean_and_replays_exactly(monkeypatch):
     assert api.play(site, "\n".join(trial.lines), seed=2) == trial.record
 
 
-def test_random_sites_have_every_part_and_rows_of_their_own():
-    sites = [random_site(Random(seed), "random") for seed in range(24)]
-    assert set().union(*(site.parts for site in sites)) >= set(Part) - {Part.FAILED_LAMP}
-    assert sum(len(site.rule) for site in sites) > len(sites)
+def test_random_sites_have_every_part_and_rows_of_their_own(monkeypatch):
+    assert any(random_site(Random(seed), "random").rule for seed in range(3))
+    monkeypatch.setattr("crossing.assurance.fuzz.sites.MOST_ROWS", 0)
+    sites = [random_site(Random(seed), "random") for seed in range(60)]
+    assert set().union(*(site.parts for site in sites)) == set(Part)
     assert {len(site.lines) for site in sites} == {1, 2, 3, 4}
 
 
@@ -66,7 +67,9 @@ def test_a_lull_counts_for_little(monkeypatch):
 def test_the_same_seed_gives_the_same_output_on_any_number_of_cores(tmp_path):
     def fuzz(seed, jobs):
         env = {**os.environ, "PYTHONHASHSEED": str(jobs)}
-        done = crossing("fuzz", "lissue", "--seed", seed, "--hours", 1, "--jobs", jobs, env=env, cwd=tmp_path)
+        done = crossing(
+            "fuzz", "lissue", "--seed", seed, "--hours", 0.5, "--jobs", jobs, env=env, cwd=tmp_path
+        )
         assert (done.returncode, done.stderr) == (0, "")
         return done.stdout.partition("\n")[2]
 

@@ -87,7 +87,7 @@ def test_the_guard_acting_is_a_failure():
 
 
 def test_an_exception_is_a_failure():
-    with edited(("interlocking.commands", "core = _lower(site, core, facts)", "core = 1 / 0")):
+    with edited(("interlocking.commands", "core = _lower(site, core, facts, command.verb)", "core = 1 / 0")):
         assert isinstance(run(*caught("yapton", "exception", most_lines=3)).exception, ZeroDivisionError)
 
 

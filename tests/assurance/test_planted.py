@@ -18,7 +18,7 @@ def test_every_fault_can_still_be_planted():
     ("text", "checker", "caught_as"),
     [
         ("A lost train is forgotten", by_fuzz, "alarm-train-lost"),
-        ("A refusal is lost, while the rules still hold the barriers", by_verify, "refusal"),
+        ("A refusal is lost, while the rules still hold the barriers", by_verify, "refusals"),
     ],
 )
 def test_a_planted_fault_is_caught(text, checker, caught_as):

@@ -16,7 +16,8 @@ def test_a_restarted_interlocking_keeps_its_mode_and_locks_the_road():
         YAPTON,
         "signaller on; train up; until signal-up proceed; signaller off; mode manual;"
         "restart interlocking after=5; expect signal-up danger; expect alarm-equipment on;"
-        "refused route cancel up; wait 5; expect alarm-equipment off; expect mode manual; refused press raise",
+        "refused route cancel up; wait 5; expect alarm-equipment off; expect mode manual;"
+        "refused press raise",
     )
     lost, restored = (event for event in record if event["device"] == "worker")
     assert (lost["state"], restored["state"], restored["t"] - lost["t"]) == ("lost", "restored", 5)

@@ -132,6 +132,7 @@ class _Draft:
             "alarms": self._alarms(),
         }
         tables["indications"] = {"mains_available": True, "raised": self._closers, "lowered": self._closers}
+        tables["indications"]["failed"] = bool(settings["rise_timeout_s"])
         limits = {name: value for name, value in settings.items() if name in _LIMITED and value}
         text = "".join(_written(name, table) for name, table in (tables | dict(self._railway())).items())
         windows = (
@@ -145,7 +146,7 @@ class _Draft:
         buttons = one((["lower", "raise"], ["lower", "raise", "stop"], ["initiate", "cancel"]))
         buttons = buttons if self._staffed and not (self._gates and maybe(0.5)) else []
         buttons += ["crossing-clear"] * (self._proving == "cctv" or (self._proving == "sight" and maybe(0.6)))
-        keyswitch = bool(buttons) and maybe(0.25)
+        keyswitch = bool(buttons) and maybe(0.4)
         return {
             "barriers": self._stages,
             "gates": ["y", "z"] * self._gates,
@@ -160,7 +161,7 @@ class _Draft:
             "proving": self._proving,
             "buttons": buttons,
             "keyswitch": keyswitch,
-            "yellow_lamps": keyswitch and maybe(0.5),
+            "yellow_lamps": keyswitch and maybe(0.7),
             "plungers": self._plungers,
             "buzzer": maybe(0.5),
             "battery_feeds": tuple(one(_BATTERIES)),

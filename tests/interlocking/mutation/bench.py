@@ -77,9 +77,9 @@ class Bench:
         def note(words, named):
             # An argument that can be read only once would be used up by the first to replay the call.
             words = [list(word) if isinstance(word, GeneratorType) else word for word in words]
-            key = (*map(_hashable, words), *named.items())
+            key = (*map(_hashable, words), _hashable(named))
             if key not in calls:
-                calls[key] = [_fresh(words), named, 0]
+                calls[key] = [_fresh(words), dict(zip(named, _fresh(named.values()), strict=True)), 0]
             calls[key][2] |= 1 << len(self.seconds)
             return real(*words, **named)
 

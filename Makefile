@@ -37,6 +37,14 @@ docs: $(VENV)/.installed-dev  ## rewrite the generated parts of the manual
 bench: $(VENV)/.installed-dev $(VENV)/.installed-bench  ## print each speed and memory figure beside its baseline
 	$(BIN)/python -m benchmarks
 
+FUZZ_HOURS ?= 500
+fuzz: $(VENV)/.installed-dev  ## run the fault campaign on every site, and on random ones
+	for site in $(basename $(notdir $(wildcard configs/*.toml))) four-lines --random-sites; do \
+		$(BIN)/crossing fuzz $$site --hours $(FUZZ_HOURS) || exit 1; done
+
+planted: $(VENV)/.installed-dev  ## see which checker catches each planted fault
+	$(BIN)/python -m tests.assurance.planted
+
 mutants: $(VENV)/.installed-dev $(VENV)/.installed-mutation  ## see which changes to the interlocking the tests miss
 	$(BIN)/python -m tests.interlocking.mutation
 

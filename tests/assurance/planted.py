@@ -196,7 +196,7 @@ FAULTS = [
     ),
     Fault(
         "A refusal is lost, while the rules still hold the barriers",
-        "chapel-lane",
+        "yapton",
         (
             (
                 "interlocking.commands",

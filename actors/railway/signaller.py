@@ -20,6 +20,7 @@ from actors.messages import (
 
 REACTION_S = 1.5
 FIRST_RETRY_S, LAST_RETRY_S = 30.0, 240.0
+OFFER_LAPSES_S, _OFFER = 15.0, "offer "
 CLEAR = Command("press", "crossing-clear")
 KEY_ON, KEY_OFF = Command("key", "on"), Command("key", "off")
 _AS_BOOMS: dict[str | None, str] = {"closed": "lowered", "open": "raised"}
@@ -62,7 +63,13 @@ class Signaller:
                 self._trains[message.train] = message
                 return self._think()
             case Offered() if self._on_duty and self._duties.sets_routes:
-                return [Send(INTERLOCKING, Request(Command("route set", message.approach), by=SIGNALLER))]
+                lapse = StartTimer(_OFFER + message.approach, OFFER_LAPSES_S)
+                return [
+                    Send(INTERLOCKING, Request(Command("route set", message.approach), by=SIGNALLER)),
+                    lapse,
+                ]
+            case Expired() if message.timer.startswith(_OFFER):
+                return self._let_lapse(message.timer.removeprefix(_OFFER))
             case Request():
                 self._change_duty(message.command.target == "on")
                 return accept(message) + self._think()
@@ -74,6 +81,14 @@ class Signaller:
                 self._thinking = False
                 return self._act()
         return []
+
+    def _let_lapse(self, approach: str) -> list[Effect]:
+        """A route for a train that has not come would hold the road, and any train from the other end."""
+        if not self._on_duty or any(
+            it.approach == approach and it.state != "none" for it in self._trains.values()
+        ):
+            return []
+        return [Send(INTERLOCKING, Request(Command("route cancel", approach), by=SIGNALLER))]
 
     def _change_duty(self, on_duty: bool) -> None:
         if on_duty != self._on_duty:

@@ -4,7 +4,7 @@ import pytest
 
 from crossing import shipped
 from crossing.assembly import FieldStart
-from crossing.daemon.sites.rest import road_is_open
+from crossing.daemon.sites.rest import road_is_open, why_not_at_rest
 from crossing.scenario.language import parse_command
 from crossing.scenario.simulation import Simulation
 from crossing.site import load_site
@@ -53,6 +53,18 @@ def test_traffic_0_ends_it_even_with_a_train_booked(after_s):
     events.clear()
     simulation.wait(3600)
     assert events == []
+
+
+@pytest.mark.parametrize(
+    ("name", "meanwhile"), [("yapton", "traffic 0"), ("cullybackey-station", "train up")]
+)
+def test_a_route_set_for_a_train_that_does_not_come_holds_nothing_for_ever(name, meanwhile):
+    simulation, events = demo(name)
+    assert simulation.wait(7200, lambda: events[-1].get("text") == "route set down")
+    for line in (meanwhile, "traffic 0", "train up"):
+        simulation.ask(parse_command(line, devices(simulation.site)))
+    simulation.wait(1800)
+    assert why_not_at_rest(simulation.states) == ""
 
 
 def test_it_is_alive_at_every_site_of_a_real_daemon():

@@ -42,6 +42,8 @@ class Duties:
     keyswitch: bool = False
     # A train may start the lights, and leave the barriers or gates to the signaller.
     follows_lights: bool = False
+    # The approaches whose trains must have left the last section before the road may open.
+    seen_out: tuple[str, ...] = ()
 
 
 class Signaller:
@@ -131,9 +133,14 @@ class Signaller:
             self._closed_the_road = False
             self._holds_the_key &= self._seen.get("key") == "on"
             yield KEY_OFF if self._holds_the_key and booms == {"raised"} else None
-        elif self._closed_the_road and all(train.state in ("none", "clear") for train in trains):
+        elif self._closed_the_road and all(map(self._has_passed, trains)):
             yield from self._take_the_key()
             yield duties.raise_
+
+    def _has_passed(self, train: Sighted) -> bool:
+        return train.state == "none" or (
+            train.state == "clear" and train.approach not in self._duties.seen_out
+        )
 
     def _take_the_key(self) -> Iterator[Command]:
         if self._duties.keyswitch and self._seen.get("key") != "on":

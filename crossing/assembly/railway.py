@@ -16,7 +16,7 @@ from crossing.site.layout import Section
 from crossing.site.model import M_S_PER_MPH, Site
 from crossing.site.part import Part
 from crossing.site.rows import doing
-from crossing.site.vocabulary import Action
+from crossing.site.vocabulary import Action, Condition, Term
 
 # For a train to stop and start again, and for the road to close and reopen.
 _ALLOWANCE_S = 45.0
@@ -148,6 +148,12 @@ def duties(site: Site) -> Duties:
         proves_clear=Part.CROSSING_CLEAR in parts,
         keyswitch=Part.KEYSWITCH in parts,
         follows_lights=Part.GATES in parts or bool(doing(site, Action.LIGHTS_ONLY)),
+        seen_out=tuple(
+            way
+            for row in doing(site, Action.HOLD_DOWN)
+            for way in site.approaches
+            if row.approach in ("", way) and Term(Condition.FAR_SIDE_OCCUPIED, negated=True) in row.until
+        ),
     )
 
 

@@ -16,6 +16,7 @@ def phrases(site: Site) -> dict[str, str]:
     closers = " and ".join(["the barriers"] * bool(has.barriers) + ["the gates"] * bool(has.gates))
     return {
         "closers": closers or "the lights",
+        "aspect": "proceed" if Part.SIGNALS in site.parts else "white light",
         "lower": _command(site, ("lower", "initiate"), "gates close", "local lower"),
         "raise": _command(site, ("raise", "cancel"), "gates open", "local raise"),
     }

@@ -338,7 +338,7 @@ class Action(Word):
     STOP_TRAINS = (
         "stop-trains",
         _doing(
-            "no proceed or white shows",
+            "no {aspect} shows",
             "On the row's `approach`, or else on all.",
             Part.PROTECTION,
         ),

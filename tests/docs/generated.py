@@ -93,7 +93,11 @@ def _sections(model, name):
 
 def vocabulary():
     generally = {"closers": "the barriers", "lower": "`lower`, `initiate` or `gates close`", "line": ""}
-    generally |= {"raise": "`raise`, `cancel` or `gates open`", "signal": "its signal"}
+    generally |= {
+        "raise": "`raise`, `cancel` or `gates open`",
+        "signal": "its signal",
+        "aspect": "proceed or white",
+    }
     rows = []
     for sort in (Condition, Event, Action):
         for word in sort:

@@ -33,7 +33,9 @@ def test_scenarios_play(page):
 @pages_with("console")
 def test_commands_run(page, tmp_path):
     env = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for line in re.findall(r"^\$ ((?:printf .*\| )?crossing .*)", "".join(blocks(page, "console")), re.MULTILINE):
+    for line in re.findall(
+        r"^\$ ((?:printf .*\| )?crossing .*)", "".join(blocks(page, "console")), re.MULTILINE
+    ):
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", line], cwd=tmp_path, env=env, capture_output=True
         )

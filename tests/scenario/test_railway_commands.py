@@ -43,7 +43,8 @@ def test_the_timeline_shows_a_state_that_lasts_no_time():
 
 def test_every_change_of_a_section_has_a_line():
     record = play(LISSUE, "train up\nuntil train-up none")
-    changes = "outer approach, approach, approach inner, inner, inner island, inner island exit, island exit, exit, "
+    changes = "outer approach, approach, approach inner, inner, inner island, "
+    changes += "inner island exit, island exit, exit, "
     assert [" ".join(event["sections"]) for event in lines(record, "track-up")[1:]] == changes.split(", ")
 
 

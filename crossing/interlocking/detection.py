@@ -116,7 +116,10 @@ def _recount(
             # With a track at fault, a train may be seen only from the wrong side, but it has used the route.
             ways = {each: evolve(way, route=False) for each, way in ways.items()}
             overran = _overran(site, line, facts, move, heading)
-            taken = ways[name].taken or (move is Move.ENTERED and not is_wrong_way(line, heading))
+            # One that has turned up inside, ahead of those already counted, was never shown the signal.
+            newcomer = 0 < core.approaches[index[name]].trains.coming < ways[name].trains.coming
+            came_past = move is Move.ENTERED and not (newcomer or is_wrong_way(line, heading))
+            taken = ways[name].taken or came_past
             ways[name] = evolve(ways[name], overrun=ways[name].overrun or overran, taken=taken)
             road = evolve(road, overridden=False) if overran else road
     if all(way.trains.stage < Stage.INSIDE for way in ways.values()):

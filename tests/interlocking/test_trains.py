@@ -110,6 +110,8 @@ ONE_WAY_ONLY = [
     ("restart approach exit", "leaving coming", 0),
 ]
 BOTH_WAYS_ONLY = [
+    # What turns up across two far sections is not surely the train that was lost on the road.
+    ("inner island > > far-inner far-approach > far-inner", "lost coming<", 0),
     ("far-approach > far-inner > island > inner", "leaving<", 1),
     (f"{PASSAGE} > far-inner far-approach > far-approach > far-outer > ", "", 1),
     (f"{PASSAGE} > far-inner far-approach > far-inner", "coming<", 1),

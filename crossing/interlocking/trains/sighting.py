@@ -80,15 +80,17 @@ def _stage(line: Line, train: Train) -> Stage:
 def to_store(line: Line, trains: Iterable[Train]) -> list[tuple[str, str]]:
     """Each train that has not passed clear: its approach, and the furthest section that it has reached."""
     return [
-        (
-            approach_of(line, train.heading),
-            (
-                Section.EXIT if is_wrong_way(line, train.heading) else _SECTIONS[min(train.front, ISLAND)]
-            ).value,
-        )
+        (approach_of(line, train.heading), _section_stored(line, train).value)
         for train in trains
         if not train.leaving
     ]
+
+
+def _section_stored(line: Line, train: Train) -> Section:
+    if is_wrong_way(line, train.heading):
+        return Section.EXIT
+    # Stored as on the road, what is doubted now would be taken after a restart to have passed.
+    return _SECTIONS[min(train.front, INNER if train.sight is Sight.RESURFACED else ISLAND)]
 
 
 def from_store(line: Line, stored: Iterable[tuple[str, str]]) -> tuple[Train, ...]:

@@ -112,7 +112,7 @@ class Tally:
     def _found(self, index: int, rear: int, front: int) -> None:
         lost = self.trains[index]
         # Only the place next to the road, taken by a train lost on the road, is surely its way out.
-        doubted = rear > ISLAND and (lost.front < ISLAND or rear > BEYOND)
+        doubted = rear > ISLAND and (lost.front < ISLAND or front > BEYOND)
         train = Train(lost.heading, rear, front, Sight.RESURFACED if doubted else Sight.SEEN, lost.trodden)
         signal = self._signal(train)
         self._put(index, train, lost.front if lost.front >= signal else _UNSEEN)
@@ -142,7 +142,7 @@ class Tally:
                 continue
             ahead, pieces = self._parted(train, cleared, occupied)
             for rear, front in pieces:
-                self._leave_behind(train._replace(rear=rear, front=front), train.leaving, behind)
+                self._leave_behind(train._replace(rear=rear, front=front), train.rear > ISLAND, behind)
             if ahead:
                 self.trains.append(train)
                 self._put(-1, ahead, train.front)
@@ -178,7 +178,7 @@ class Tally:
             return Train(train.heading, ISLAND, ISLAND, Sight.LOST)
         return None if train.rear > ISLAND else train._replace(sight=Sight.LOST)
 
-    def _leave_behind(self, piece: Train, was_leaving: bool, behind: list[Train]) -> None:
+    def _leave_behind(self, piece: Train, was_beyond: bool, behind: list[Train]) -> None:
         """A gap has opened ahead of this piece. It is the next train, or else one that nobody had counted."""
         for index, follower in enumerate(behind):
             if follower.heading is not piece.heading:
@@ -193,7 +193,7 @@ class Tally:
                 continue
             self._note(behind[index], follower.front)
             return
-        if was_leaving:
+        if was_beyond:
             behind.append(Train(piece.heading.reversed, -piece.front, -piece.rear))
             self._note(behind[-1], _UNSEEN)
         elif piece.rear <= ISLAND:

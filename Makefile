@@ -5,7 +5,7 @@ PREFIX ?= $(HOME)/.local
 EXTRAS ?= modbus,xlsx
 BIN = $(VENV)/bin
 
-.PHONY: fuzz planted help install boot demo test lint docs bench mutants
+.PHONY: fuzz planted help install boot demo test lint docs bench proofs mutants
 
 demo: $(VENV)/.installed  ## run a crossing with trains; SITE=lissue chooses another
 	@echo "From a second terminal, try: $(BIN)/crossing ctl status"
@@ -44,6 +44,10 @@ fuzz: $(VENV)/.installed-dev  ## run the fault campaign on every site, and on ra
 
 planted: $(VENV)/.installed-dev  ## see which checker catches each planted fault
 	$(BIN)/python -m tests.assurance.planted
+
+# VERIFY takes further options, such as --faults 2.
+proofs: $(VENV)/.installed  ## model-check every site
+	$(BIN)/python -m benchmarks.proofs -- $(VERIFY)
 
 mutants: $(VENV)/.installed-dev $(VENV)/.installed-mutation  ## see which changes to the interlocking the tests miss
 	$(BIN)/python -m tests.interlocking.mutation

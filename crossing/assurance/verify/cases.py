@@ -21,7 +21,14 @@ from crossing.site.rows import rows
 
 Case = tuple[Trouble, ...]
 NO_BOUND = 7
-_WITH_DETECTION = (Complication.FOLLOWING, Complication.WRONG_WAY, Complication.TURNING, Complication.RESTART)
+_HIDING = frozenset({Fault.SECTION_DEAD, Fault.TRACK_DEAD})
+_PAIRED: dict[Complication | Fault, frozenset[Fault]] = {
+    **dict.fromkeys(
+        (Complication.FOLLOWING, Complication.WRONG_WAY, Complication.TURNING),
+        OF_DETECTION | {Fault.TREADLE_FAILED},
+    ),
+    Complication.RESTART: _HIDING,
+}
 
 
 class Bound(NamedTuple):
@@ -48,15 +55,14 @@ class Bound(NamedTuple):
         standing = "one fault" if self.faults == 1 else f"{self.faults} faults"
         if self.complications == NO_BOUND:
             yield f"Every complication together, with {standing}."
-            return
-        yield (
-            f"At most {self.always_together} of the complications and faults together"
-            + f", with no more than {standing}" * (self.always_together > self.faults)
-            + "."
-        )
+        else:
+            but = f", with no more than {standing}" * (self.always_together > self.faults)
+            yield f"At most {self.always_together} of the complications and faults together{but}."
         if self.complications is None:
-            with_these = "; ".join(_WITH_DETECTION)
-            yield f"Also each fault of a line's detection with each of these on that line: {with_these}."
+            yield (
+                "Also each fault of a line's detection with a following, wrong-way or turning train on that "
+                "line, and each dead section or track with restarts."
+            )
         if self.faults > self.always_together:
             yield f"Also any {standing} together, in ordinary working."
 
@@ -64,7 +70,7 @@ class Bound(NamedTuple):
 def _telling(site: Site, home: Trouble, complication: Trouble, fault: Trouble) -> bool:
     """Whether both bear on the count of one line's trains, which is where two troubles most often combine."""
     line = ("", home.at, site.opposite(home.at))
-    counted = complication.kind in _WITH_DETECTION and fault.kind in OF_DETECTION | {Fault.TREADLE_FAILED}
+    counted = fault.kind in _PAIRED.get(complication.kind, ())
     return counted and complication.at in line and fault.at in line
 
 

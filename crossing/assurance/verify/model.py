@@ -3,7 +3,7 @@
 A state is one integer: the numbers of a mind, a field and a witness, side by side.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 
 from actors.messages import Latches
@@ -12,25 +12,32 @@ from crossing.assurance.verify.claims.safety import Scene
 from crossing.assurance.verify.claims.view import Breach, Output, Step, View, view_of
 from crossing.assurance.verify.claims.witness import Witness, observe
 from crossing.assurance.verify.rules import REFUSED, Rules, Table
-from crossing.assurance.verify.world import booms
 from crossing.assurance.verify.world.field import Event, Field, Kind, Move, at_rest
-from crossing.assurance.verify.world.moves import TAKE_CONTROL, commands, moves, requests
+from crossing.assurance.verify.world.moves import CalledFor, commands, cures, moves, requests, unbroken
 from crossing.assurance.verify.world.reports import answered, heard
-from crossing.assurance.verify.world.trains import authorised
-from crossing.assurance.verify.world.troubles import Complication, Trouble
+from crossing.assurance.verify.world.troubles import (
+    OF_DETECTION,
+    Complication,
+    Fault,
+    Trouble,
+    times_the_booms,
+)
 from crossing.interlocking import inputs
+from crossing.interlocking.rows.postings import postings
 from crossing.interlocking.state import Demands
-from crossing.interlocking.timers import Timing
+from crossing.interlocking.timers import Timer, Timing
 from crossing.site import vocabulary
 from crossing.site.model import Site
+from crossing.site.part import Part
 
 MOST_ANSWERS = 8
 # No train comes while the interlocking counts so many, real or not.
 MOST_COUNTED = 2
-HURRY, DWELLING = Trouble(Complication.HURRY), Trouble(Complication.DWELLING)
+HURRY = Trouble(Complication.HURRY)
 POWER_UP = Event(Kind.RELINK, "the interlocking starts, with the road open")
 _ANSWER = Event(Kind.NATURAL)
 _BRIEF = (Timing.REJOIN, Timing.AWAITED)
+_OF_THE_SEQUENCE = (Timing.AMBER, Timing.WARNING, Timing.CLEAR)
 _ON_THE_SPOT = (vocabulary.Event.LOCAL_RAISE, vocabulary.Event.LOCAL_LOWER)
 _UNSETTLED = Breach("settles", "the outputs and the equipment's answers chase each other")
 _FIELD_AT, _MIND_AT, _MASK = 16, 40, (1 << 24) - 1
@@ -39,7 +46,6 @@ _FIELD_AT, _MIND_AT, _MASK = 16, 40, (1 << 24) - 1
 Outcome = tuple[Event, int, Breach | None]
 # An event, what the witness is told of it, the numbers of its fields, and whether it brings a train.
 _Move = tuple[Event, Event, tuple[int, ...], bool]
-_Cure = Callable[[Site, Field], Iterable[Move]]
 
 
 class Model:
@@ -47,13 +53,13 @@ class Model:
         self.site, self.rules, self._claims = site, Rules(site), Claims(site)
         self._fields, self._witnesses = Table[Field](), Table[Witness]()
         self._rest = self._fields.number(at_rest(site))
-        self._commands = cache(lambda trouble: commands(site, trouble))
-        self._moves, self._orders = cache(self._list_moves), cache(self._list_orders)
-        self._requests, self._cures, self._cured = (
-            cache(self._list_requests),
-            cache(_cures),
-            cache(self._list_cured),
+        self._moves, self._cured = cache(self._list_moves), cache(self._list_cured)
+        self._orders, self._requests = cache(self._list_orders), cache(self._list_requests)
+        self._called_for, self._travel = (
+            cache(lambda output: _called_for(site, output)),
+            cache(self._list_travel),
         )
+        self._timers = cache(_timer_events)
         self._facts, self._view = cache(self._prove), cache(self._look)
         self._unmarked = cache(self._without_marks)
         self._answer, self._judge = cache(self._answered), cache(self._observe)
@@ -81,27 +87,45 @@ class Model:
         """Each next step. With `only_last`, just those that the last trouble adds to the others'."""
         mind, field, witness = state >> _MIND_AT, state >> _FIELD_AT & _MASK, state & (1 << _FIELD_AT) - 1
         output = self.rules.outputs[mind]
-        brief = self._orders(output, HURRY)
+        brief = self._timers(output, _BRIEF)
         if len(brief) > (HURRY in troubles):
             if not only_last:
                 yield from self._after_orders(mind, field, witness, brief[:1])
             return
+        if self._unbroken(mind, field):
+            travel, timers = self._travel(field, output.guarded), self._timers(output, _OF_THE_SEQUENCE)
+            if travel or timers:
+                if not only_last and travel:
+                    yield self._after_move(mind, witness, travel[0])
+                elif not only_last:
+                    yield from self._after_orders(mind, field, witness, timers[:1])
+                return
         adds_all = not only_last or (brief and troubles[-1] == HURRY)
-        room = self.rules.counted[mind] < MOST_COUNTED
+        room = self.rules.counted[mind] < (MOST_COUNTED if self._fields.values[field].linked else 1)
         for trouble in (None, *troubles) if adds_all else troubles[-1:]:
             events = (*self._orders(output, trouble), *self._requests(field, output.routes, trouble))
             yield from self._after_orders(mind, field, witness, events)
             for move in self._moves(field, output.guarded, trouble):
                 if room or not move[3]:
                     yield self._after_move(mind, witness, move)
-        for cure in self._cures(output) if adds_all else ():
-            for move in self._cured(field, cure):
-                yield self._after_move(mind, witness, move)
+        for move in self._cured(field, self._called_for(output)) if adds_all else ():
+            yield self._after_move(mind, witness, move)
+
+    def _unbroken(self, mind: int, number: int) -> bool:
+        """Whether what is under way runs to its end. A doubtful count has ten times the states, or more."""
+        field, counted = self._fields.values[number], self.rules.counted[mind]
+        if counted > len(field.trains) or self.rules.outputs[mind].lost:
+            return True
+        if counted < MOST_COUNTED and field.linked:
+            return False
+        return bool(field.mended) or any(fault.kind in OF_DETECTION for fault in field.faults)
 
     def _after_orders(
         self, mind: int, field: int, witness: int, events: Sequence[Event]
     ) -> Iterator[Outcome]:
         for event in events:
+            if event.timer and event.timer.kind is Timing.RESET and self._hides_a_train(field):
+                continue
             if (after := self.rules.prompt(mind, event)) != REFUSED:
                 yield event, *self._settled(self.rules.outputs[mind], event, after, field, witness)
 
@@ -110,7 +134,7 @@ class Model:
         rules, state, breach = self.rules, 0, None
         for field in fields:
             if state:
-                mind, witness = state >> _MIND_AT, state & (1 << _FIELD_AT) - 1
+                cause, mind, witness = _ANSWER, state >> _MIND_AT, state & (1 << _FIELD_AT) - 1
                 field = self._carried(state >> _FIELD_AT & _MASK, field)
             if event.kind is Kind.RESTART or event.kind is Kind.DAMAGE:
                 after = rules.restarted(mind, event.kind, self._facts(field))
@@ -139,6 +163,11 @@ class Model:
             field = self._fresh(field)
         return mind << _MIND_AT | field << _FIELD_AT | witness, breach
 
+    def _hides_a_train(self, field: int) -> bool:
+        """Whoever gives `reset` has first made sure that no train is there."""
+        places = self._view(field).places
+        return any(places[train.line].isdisjoint(train.places) for train in self._fields.values[field].trains)
+
     def _carried(self, settled: int, reported: int) -> int:
         """The next report of one move, in a field that has answered the one before."""
         was, now = self._fields.values[settled], self._fields.values[reported]
@@ -149,15 +178,8 @@ class Model:
 
     def _list_orders(self, output: Output, trouble: Trouble | None) -> list[Event]:
         """The timers that may run out and the commands that may be given, thanks to this trouble."""
-        events = [
-            Event(Kind.TIMER, timer.name, timer=timer)
-            for timer in output.timers
-            if trouble
-            == (HURRY if timer.kind in _BRIEF else DWELLING if timer.kind is Timing.DEPARTURE else None)
-        ]
-        # No bound may rule out what a row in force names as its cure.
-        cure = trouble is None and any(_ends_on(output, event) for event in _ON_THE_SPOT)
-        return [*events, *self._commands(trouble), *[TAKE_CONTROL] * cure]
+        timers = [timer for timer in output.timers if _runs_out_with(self.site, timer) == trouble]
+        return [*map(_timer_event, timers), *commands(self.site, trouble, self._called_for(output))]
 
     def _list_requests(self, field: int, routes: frozenset[str], trouble: Trouble | None) -> list[Event]:
         return list(requests(self.site, self._fields.values[field], routes, trouble))
@@ -166,15 +188,19 @@ class Model:
         field = self._fields.values[number]
         return self._numbered(field, moves(self.site, field, told, trouble))
 
-    def _list_cured(self, number: int, cure: _Cure) -> list[_Move]:
+    def _list_travel(self, number: int, told: Demands) -> list[_Move]:
         field = self._fields.values[number]
-        return self._numbered(field, cure(self.site, field))
+        return self._numbered(field, unbroken(self.site, field, told))
+
+    def _list_cured(self, number: int, called_for: CalledFor) -> list[_Move]:
+        field = self._fields.values[number]
+        return self._numbered(field, cures(self.site, field, called_for))
 
     def _numbered(self, field: Field, listed: Iterable[Move]) -> list[_Move]:
         return [
             (
                 event,
-                _ANSWER if event.kind in (Kind.NATURAL, Kind.UPSET) else event,
+                _ANSWER if event.kind in (Kind.NATURAL, Kind.UPSET) and not event.means else event,
                 tuple(map(self._fields.number, fields)),
                 len(fields[-1].trains) > len(field.trains),
             )
@@ -210,8 +236,8 @@ class Model:
         witness = self._witnesses.number(remembered)
         field = field if marked is step.field else self._fields.number(marked)
         now, breach = self._check(witness, field, after)
-        if not breach and (before is not after or event.command):
-            breach = self._claims.breach_of_step(step, now)
+        if before is not after or event.command or event.means:
+            breach = self._claims.breach_of_step(step, now) or breach
         return witness, field, self._answer(field, after.guarded), breach
 
     def _check_state(self, witness: int, field: int, output: Output) -> tuple[Scene, Breach | None]:
@@ -221,12 +247,35 @@ class Model:
         return now, self._claims.breach_of_state(now)
 
 
+def _timer_event(timer: Timer) -> Event:
+    return Event(Kind.TIMER, timer.name, timer=timer)
+
+
+def _timer_events(output: Output, kinds: tuple[Timing, ...]) -> list[Event]:
+    return [_timer_event(timer) for timer in output.timers if timer.kind in kinds]
+
+
+def _runs_out_with(site: Site, timer: Timer) -> Trouble | None:
+    """The trouble that it takes for this timer to run out at just any moment."""
+    if timer.kind is Timing.AFTER and times_the_booms(postings(site)[timer.at].row):
+        return Trouble(Fault.SLOW)
+    if timer.kind is Timing.DEPARTURE:
+        return Trouble(Complication.DWELLING)
+    return HURRY if timer.kind in _BRIEF else None
+
+
+def _called_for(site: Site, output: Output) -> CalledFor:
+    given_up = output.lost or _ends_on(output, vocabulary.Event.RESET)
+    on_the_spot = any(_ends_on(output, event) for event in _ON_THE_SPOT)
+    return CalledFor(
+        hand_back=output.mode != "auto",
+        reset=given_up or (Part.PLUNGERS in site.parts and output.under_way),
+        take_control=on_the_spot,
+        hands=_ends_on(output, vocabulary.Event.RAISED_BY_HAND) and not on_the_spot,
+        lost=output.lost,
+        headings=output.headings,
+    )
+
+
 def _ends_on(output: Output, event: vocabulary.Event) -> bool:
     return any((event, False) in posting.row.until for each in output.doing.values() for posting in each)
-
-
-def _cures(output: Output) -> list[_Cure]:
-    """What may be done in any case, because nothing else would free the crossing."""
-    on_the_spot = any(_ends_on(output, event) for event in _ON_THE_SPOT)
-    by_hand = _ends_on(output, vocabulary.Event.RAISED_BY_HAND) and not on_the_spot
-    return [cure for cure, needed in ((booms.lifted, by_hand), (authorised, output.lost)) if needed]

@@ -136,7 +136,12 @@ class Rules:
         guarded = guard.guard(site, facts, wanted, tuple(way.trains.leaving for way in ways))
         timers = tuple(core.timers(site, decided, facts))
         routes = frozenset(name for name, way in zip(site.approaches, ways, strict=True) if way.route)
-        shown = (decided.mode.value, routes, bool(decided.road.halt), any(way.trains.lost for way in ways))
+        coming = frozenset(name for name, way in zip(site.approaches, ways, strict=True) if way.trains.coming)
+        lost = bool(decided.hold) or any(way.trains.lost for way in ways)
+        headings = frozenset(
+            (line, int(train.heading)) for line, count in enumerate(decided.counts) for train in count.trains
+        )
+        shown = (decided.mode.value, routes, coming, headings, bool(decided.road.halt), lost)
         key = (wanted, guarded, timers, decided.rows, shown)
         if (output := self._outputs.get(key)) is None:
             self._note_rows(decided)

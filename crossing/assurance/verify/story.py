@@ -68,7 +68,7 @@ def _said(event: Event) -> str:
 def _changes(site: Site, was: Output, now: Output) -> Iterator[str]:
     before, after = was.wanted, now.wanted
     if was.lost != now.lost:
-        yield "a train is lost" if now.lost else "no train is lost"
+        yield "a train counts as lost" if now.lost else "no train counts as lost"
     if before.lights != after.lights and Part.LIGHTS in site.parts:
         yield _LIGHTS[after.lights]
     if before.green != after.green:

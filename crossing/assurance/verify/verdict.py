@@ -18,13 +18,18 @@ from crossing.terminal import plain
 WIDTH = 100
 ASSUMPTIONS = {
     "Time": "It has no length: a timer, a boom or a train may move next, in any order. "
-    "Only rejoin_s and departure_s are taken to be short and long, unless that is the complication.",
+    "But rejoin_s is short, and departure_s and a row's limit on the booms long, unless that is the trouble.",
     "Trains": "Any number come in turn. Two may follow on a line, and share any section but the island. "
     "None comes while two are counted. A train turns once at most.",
     "Detection": "A train is owed protection once it has worked a treadle, or has stood alone in a run of "
-    "occupied sections; but not on a dead island with the next section occupied, which looks like a pass.",
+    "occupied sections; but not on a dead island with the next section occupied, which looks like a pass; "
+    "nor while it could be taken for an earlier train, lost or leaving.",
+    "Reset": "Whoever gives it has made sure that no train is hidden.",
     "Equipment": "It answers before anything else happens, unless that is the fault. Booms keep in step "
     "unless one is at fault. The two tracks of an island report together.",
+    "Pace": "Nothing interrupts the amber, the warning, a boom's travel or a restart while a train is lost, "
+    "while more are counted than are there, or while two are counted with detection at fault. "
+    "Nor is a restart interrupted with detection at fault.",
     "Faults": "Each may come and go at any moment; one of detection, once until no train is counted.",
     "Symmetry": "The rules treat like barriers, road signals and lines alike, so one stands for the others.",
     "Left out": "Seconds and metres, wind, the delay before silence is noticed, alarms and indications.",

@@ -1,8 +1,8 @@
 """A command that is not refused is obeyed."""
 
+from crossing.assurance.verify.claims.events import LOWER, RAISE
 from crossing.assurance.verify.claims.safety import Scene, Wrongs
 from crossing.assurance.verify.claims.view import Step
-from crossing.assurance.verify.claims.witness import LOWER, RAISE
 from crossing.interlocking.state import Drive, Lights
 from crossing.interlocking.timers import Timing
 from crossing.site.part import Part

@@ -36,7 +36,7 @@ PROPERTIES = {
     ),
     "rising": Property(
         "the road is never told to open under a lock, a train or a vanished train",
-        (safety.rising,),
+        (safety.rising, safety.resetting),
         (safety.opening,),
     ),
     "warning": Property(
@@ -55,10 +55,15 @@ PROPERTIES = {
         (safety.amber,),
         applies=lambda parts: Part.LIGHTS in parts,
     ),
+    "overrun": Property(
+        "an overrun brings the reds on and stops the descent, where a row says so",
+        of_steps=(safety.overrun,),
+        applies=lambda parts: Part.SIGNALS in parts,
+    ),
     "rows": Property(
         "each row starts and ends as it says, and is obeyed while it is in force",
         (rows.standings, rows.actions),
-        (rows.changes,),
+        (rows.changes, rows.firings, rows.withholdings),
     ),
     "refusals": Property("a command that is not obeyed is refused", of_steps=(commands.obeyed,)),
     "guard": Property("the guard never has to act", (safety.guard,)),

@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 
+from attrs import evolve
+
+from crossing.assurance.verify.claims.events import LOWER, Truth, happens, plainly
 from crossing.assurance.verify.claims.safety import Scene, Wrongs
-from crossing.assurance.verify.claims.truth import Truth, all_of, happens, is_so
+from crossing.assurance.verify.claims.truth import all_of, is_so
 from crossing.assurance.verify.claims.view import Step
 from crossing.assurance.verify.world.field import Kind
 from crossing.assurance.verify.world.troubles import Fault
@@ -45,6 +48,44 @@ def changes(step: Step, now: Scene) -> Wrongs:
             asked = (_truth(step, now, term, posting) for term in (row.when, *row.whilst))
             if not row.after_s and all_of(asked) is False:
                 yield _of(step.site, posting, "comes into force without cause")
+
+
+def firings(step: Step, now: Scene) -> Wrongs:
+    """A row that an event fires does so, unless it may have been ended in the same instant."""
+    if not (step.event.means or step.event.command or step.ran_out(Timing.RESET)):
+        return
+    for posting in postings(step.site):
+        row = posting.row
+        if not isinstance(row.when.word, Event) or (name := plainly(step, row.when.word)) is None:
+            continue
+        then = evolve(now, output=step.before)
+        due = all_of(is_so(then, term, posting.approach) for term in row.whilst)
+        if not due or (name and posting.approach not in ("", name)):
+            continue
+        if not (row.until or row.for_s):
+            fired = _OBEYED[Action.CLOSE](now)
+        else:
+            fired = step.after.rows[posting.number] is not Standing.IDLE or bool(row.after_s)
+        if not fired and all(
+            _truth(step, now, term, posting) is False for term in row.until if _is_state(term)
+        ):
+            yield _of(step.site, posting, "does not come into force, though its event has happened")
+
+
+def _is_state(term: Term) -> bool:
+    """A row is ended before it is fired, so no event ends it in the instant in which it fires."""
+    return not isinstance(term.word, Event)
+
+
+def withholdings(step: Step, now: Scene) -> Wrongs:
+    """The two actions that show only in what does not happen next."""
+    before, after = step.before, step.after
+    standing = {action: each for action, each in after.doing.items() if action in before.doing}
+    if Action.REFUSE_LOWER in standing and step.obeyed in LOWER and not now.view.shut:
+        yield _of(step.site, standing[Action.REFUSE_LOWER][0], "is in force, and the command is not refused")
+    by_itself = before.lowering and after.raising and not (step.obeyed or after.wanted.scan)
+    if Action.STAY_CLOSED in standing and by_itself and not before.does(Action.LIGHTS_ONLY):
+        yield _of(step.site, standing[Action.STAY_CLOSED][0], "is in force, and the road opens by itself")
 
 
 def _truth(step: Step, now: Scene, term: Term, posting: Posting) -> Truth:
@@ -96,7 +137,7 @@ def _each(action: Action, told: Callable[[Scene], tuple[bool, ...]], should: boo
     )
 
 
-# Alarms, signs and the warble feed nothing back. The other actions are judged where they excuse something.
+# Alarms, signs and the warble feed nothing back. 'let-out' and 'open-without-train' only permit.
 _OBEYED: dict[Action, Callable[[Scene], bool]] = {
     Action.STOP_BARRIERS: lambda now: not (now.output.raising or now.output.lowering),
     Action.NO_LOWERING: lambda now: now.witness.overridden or not now.output.lowering,

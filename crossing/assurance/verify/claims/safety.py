@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from attrs import frozen
 
+from crossing.assurance.verify.claims.events import plainly
 from crossing.assurance.verify.claims.view import Output, Step, View
 from crossing.assurance.verify.claims.witness import Warned, Witness
 from crossing.assurance.verify.world.field import (
@@ -22,7 +23,8 @@ from crossing.interlocking.timers import Timing
 from crossing.site.layout import lines
 from crossing.site.model import Site
 from crossing.site.part import Part
-from crossing.site.vocabulary import Action
+from crossing.site.rows import rows
+from crossing.site.vocabulary import Action, Condition
 
 Wrongs = Iterator[str]
 Needs = Iterator[tuple[bool, str]]
@@ -120,6 +122,14 @@ def rising(now: Scene) -> Wrongs:
         yield from (f"the barriers are told to rise {why}" for met, why in _for_opening(now) if not met)
 
 
+def resetting(now: Scene) -> Wrongs:
+    if timer := now.output.runs(Timing.RESET):
+        if timer.seconds < now.site.settings.release_s:
+            yield "'reset' would give up a vanished train in less than the release time"
+        if any(track != frozenset() for track in now.view.tracks.values()):
+            yield "'reset' runs on, though a track is not proved clear"
+
+
 def opening(step: Step, now: Scene) -> Wrongs:
     """With nothing to raise, the road opens when its lights go out."""
     was, lights = step.before.wanted.lights, step.after.wanted.lights
@@ -140,7 +150,11 @@ def _for_opening(now: Scene) -> Needs:
         yield train.shown < Shown.WITHDRAWN, f"within the release time of a {signal} put back before {called}"
         if train.known is Known.YES:
             seen = now.seen_at(train)
-            yield bool(seen), f"though {called} has vanished, and has neither passed nor been given up"
+            awaited = now.output.runs(Timing.AWAITED)
+            yield (
+                bool(seen or awaited),
+                f"though {called} has vanished, and has neither passed nor been given up",
+            )
             yield max(seen, default=APPROACH) < INNER, f"with {called} at the crossing"
 
 
@@ -176,9 +190,29 @@ def amber(step: Step, now: Scene) -> Wrongs:
         if not step.site.limits.amber_s.allows(timer.seconds):
             yield "amber shows for a time outside the Order's limits"
         return
-    by_row = not {Action.SHOW_REDS, Action.DROP}.isdisjoint(step.after.doing)
+    by_row = step.after.does(Action.SHOW_REDS) or step.after.does(Action.DROP)
+    # Booms that are lifted by hand to end a hold were not raised until this very step.
+    by_row = by_row or step.before.does(Action.STOP_BARRIERS)
     if not (by_row or step.event.kind is Kind.RELINK or not step.view.raised):
         yield "the reds come on without amber having run its time"
+
+
+def overrun(step: Step, now: Scene) -> Wrongs:
+    """A row that asks nothing more must answer a train that is seen to pass its signal at danger."""
+    if (name := plainly(step, Condition.OVERRUN)) is None:
+        return
+    told = step.after.wanted
+    for row in rows(step.site):
+        if (
+            row.when == (Condition.OVERRUN, False)
+            and row.approach in ("", name)
+            and not (row.whilst or row.after_s)
+        ):
+            passed = f"the {name} train has passed its signal at danger, and"
+            if Action.SHOW_REDS in row.then and told.lights is not Lights.RED:
+                yield f"{passed} the reds are not on"
+            if Action.NO_LOWERING in row.then and step.after.lowering:
+                yield f"{passed} the barriers are told down"
 
 
 def guard(now: Scene) -> Wrongs:

@@ -5,29 +5,15 @@ Each is True, False, or None where only the interlocking could say, as with a tr
 
 from collections.abc import Callable, Iterable
 
+from crossing.assurance.verify.claims.events import Truth, either
 from crossing.assurance.verify.claims.safety import Scene
-from crossing.assurance.verify.claims.view import Step
-from crossing.assurance.verify.world.field import APPROACH, INNER, ROAD, Kind, Train, approach_of
+from crossing.assurance.verify.world.field import APPROACH, INNER, ROAD, Train, approach_of
 from crossing.assurance.verify.world.troubles import Fault
 from crossing.interlocking.state import Lights
 from crossing.interlocking.timers import Timing
 from crossing.site.devices import facing
 from crossing.site.layout import lines
 from crossing.site.vocabulary import Action, Condition, Event, Term
-
-Truth = bool | None
-_PRESSED = {
-    Event.LOWER: ("press lower", "press initiate", "gates close"),
-    Event.RAISE: ("press raise", "press cancel", "gates open"),
-    Event.STOP: ("press stop",),
-    Event.CROSSING_CLEAR: ("press crossing-clear",),
-    Event.LOCAL_LOWER: ("local lower",),
-    Event.LOCAL_RAISE: ("local raise",),
-}
-
-
-def either(surely: object, surely_not: object) -> Truth:
-    return True if surely else False if surely_not else None
 
 
 def all_of(truths: Iterable[Truth]) -> Truth:
@@ -54,22 +40,6 @@ def is_so(now: Scene, term: Term, approach: str, lasting: bool = True) -> Truth:
     return None if truth is None else truth != term.negated
 
 
-def happens(step: Step, event: Event) -> Truth:
-    if event in _PRESSED:
-        # 'stop' may also put out lights that show alone, as 'raise' does.
-        may = event is Event.RAISE and step.obeyed == "press stop" and Action.LIGHTS_ONLY in step.before.doing
-        return either(step.obeyed in _PRESSED[event], not may)
-    if event is Event.RESET:
-        return step.ran_out(Timing.RESET)
-    if step.event.kind is Kind.COMMAND:
-        return False
-    if event is Event.NEW_DOUBLE_RED:
-        return either(False, not step.view.reds_failed or step.event.kind is Kind.TIMER)
-    if event is Event.RAISED_BY_HAND:
-        return either(False, not (step.view.raised and step.view.powered))
-    return either(False, not step.field.linked)
-
-
 def _quiet(now: Scene) -> bool:
     return not now.output.under_way and now.view.raised
 
@@ -80,14 +50,10 @@ def _by_the_sequence(now: Scene, *lights: Lights) -> Truth:
 
 
 def _own(now: Scene, name: str) -> list[Train]:
-    """A train on the island, or beside it, may be thought to run either way on a single line."""
-    return [
-        train
-        for train in now.coming()
-        if approach_of(now.site, train) == name
-        and not train.turned
-        and (not now.site.opposite(name) or ROAD not in now.view.places[train.line])
-    ]
+    """On a single line, a train may be counted as coming from the other end."""
+    if now.site.opposite(name) in now.output.coming:
+        return []
+    return [train for train in now.coming() if approach_of(now.site, train) == name]
 
 
 def _train_since(place: int) -> Callable[[Scene, str], Truth]:

@@ -103,7 +103,11 @@ class Output:
     doing: Mapping[Action, tuple[Posting, ...]]
     mode: str
     routes: frozenset[str]
-    # The barriers are said to wait for a button; and a train is said to be lost.
+    # The approaches on which a train is said to be coming.
+    coming: frozenset[str]
+    # The line and heading of each train that is counted, leaving or not.
+    headings: frozenset[tuple[int, int]]
+    # The barriers are said to wait for a button; and a train, or what was stored, is said to be lost.
     halted: bool
     lost: bool
 

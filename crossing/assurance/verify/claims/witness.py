@@ -7,6 +7,7 @@ enough, runs out.
 from enum import IntEnum
 from typing import NamedTuple
 
+from crossing.assurance.verify.claims.events import LOWER
 from crossing.assurance.verify.claims.view import Step
 from crossing.assurance.verify.world.field import (
     APPROACH,
@@ -19,15 +20,12 @@ from crossing.assurance.verify.world.field import (
     approach_of,
     past_its_signal,
 )
-from crossing.assurance.verify.world.troubles import Fault
+from crossing.assurance.verify.world.troubles import OF_DETECTION, Fault
 from crossing.interlocking.state import Lights
 from crossing.interlocking.timers import Timing
 from crossing.site.layout import lines
 from crossing.site.part import Part
 from crossing.site.vocabulary import Action
-
-LOWER = ("press lower", "press initiate", "gates close", "local lower")
-RAISE = ("press raise", "press cancel", "gates open", "local raise")
 
 
 class Warned(IntEnum):
@@ -43,7 +41,6 @@ class Witness(NamedTuple):
     plungers: frozenset[str] = frozenset()
     warned: Warned = Warned.NOT
     proved_clear: bool = False
-    resetting: bool = False
     # The store was found damaged, so nobody knows of any vanished train until `reset` has run.
     amnesia: bool = False
     # 'lower' has been pressed against a row that says 'no-lowering'.
@@ -54,14 +51,13 @@ def observe(was: Witness, step: Step) -> tuple[Witness, Field]:
     """Also gives the field, with the marks on its trains brought up to date."""
     field, obeyed, damaged = step.field, step.obeyed, step.event.kind is Kind.DAMAGE
     mode = obeyed.removeprefix("mode ") if obeyed.startswith("mode ") else "auto" if damaged else was.mode
-    given_up = was.resetting and step.ran_out(Timing.RESET)
+    given_up = step.ran_out(Timing.RESET)
     witness = Witness(
         mode,
         _routes(was.routes, step),
         _plungers(was.plungers, step),
         _warned(was.warned, step),
         mode != "local" and _proved_clear(was.proved_clear, step),
-        _resetting(was.resetting, step),
         (was.amnesia or damaged) and not given_up,
         Action.NO_LOWERING in step.after.doing and (was.overridden or obeyed in LOWER),
     )
@@ -84,19 +80,13 @@ def _plungers(was: frozenset[str], step: Step) -> frozenset[str]:
     return was if was and step.after.under_way and step.obeyed != "mode local" else frozenset()
 
 
-def _resetting(was: bool, step: Step) -> bool:
-    if not step.after.runs(Timing.RESET) or any(track != frozenset() for track in step.view.tracks.values()):
-        return False
-    return was or step.starts(Timing.RESET, step.site.settings.release_s)
-
-
 def _warned(was: Warned, step: Step) -> Warned:
     site, after = step.site, step.after
     if after.wanted.lights is not Lights.RED or not step.field.linked:
         return Warned.NOT
     if step.view.lowered and not after.raising:
         return Warned.FULLY
-    if may_drop(step):
+    if step.after.does(Action.DROP):
         return Warned.FULLY
     if not step.view.lit:
         return Warned.NOT
@@ -110,10 +100,6 @@ def _warned(was: Warned, step: Step) -> Warned:
     if was is Warned.TIMING and not after.runs(Timing.WARNING):
         return Warned.FULLY if step.ran_out(Timing.WARNING) else Warned.NOT
     return was
-
-
-def may_drop(step: Step) -> bool:
-    return Action.DROP in step.after.doing
 
 
 def _proved_clear(was: bool, step: Step) -> bool:
@@ -132,31 +118,77 @@ def _proved_clear(was: bool, step: Step) -> bool:
 
 def _marked(index: int, step: Step, given_up: bool) -> Train:
     train = step.field.trains[index]
-    known = Known.NOT if given_up or train.passed else _known(train, step)
+    known = Known.NOT if given_up or train.passed else _known(index, step)
     if (known, shown := _shown(index, known, step)) == (train.known, train.shown):
         return train
     return train._replace(known=known, shown=shown)
 
 
-def _known(train: Train, step: Step) -> Known:
+def _known(index: int, step: Step) -> Known:
     """A train is known once it has worked a treadle, or has stood alone in a run of occupied sections."""
-    field, places = step.field, step.view.places[train.line]
-    if not field.linked:
-        return train.known
-    if train.front >= ROAD and ROAD not in places and train.heading in places:
-        # A dead island with the section beyond occupied looks just like a train that has passed.
+    train = step.field.trains[index]
+    if not step.field.linked:
+        return Known.NOT if train.known is Known.MOVED else train.known
+    if _seems_to_have_passed(train, step):
+        return Known.MISTAKEN if train.turned else Known.NOT
+    if _treads(train, step):
+        return Known.YES
+    if train.known is Known.YES:
+        return Known.NOT if _stood_in_for(index, step) else Known.YES
+    if train.known is Known.MISTAKEN:
+        return Known.MISTAKEN
+    if not _stands_alone(train, step):
         return Known.NOT
-    name = approach_of(step.site, train)
-    if name in field.trodden and train.front == APPROACH and _treadle_works(field, name):
-        last = [other for other in field.trains if other.line == train.line and other.front >= APPROACH][-1]
-        if last is train:
-            return Known.YES
-    if train.known or not _stands_alone(train, step):
-        return train.known
-    # A section that is occupied again so soon holds the same train. An exit found occupied holds one leaving.
-    in_exit = not name and train.front < ROAD
-    doubted = step.before.runs(Timing.REJOIN) or (in_exit and step.event.kind is Kind.RELINK)
-    return Known.MISTAKEN if doubted else Known.YES
+    return Known.MISTAKEN if _seems_to_be_leaving(train, step) else Known.YES
+
+
+def _seems_to_have_passed(train: Train, step: Step) -> bool:
+    """A dead island, with the section beyond it occupied, looks just like a train that has passed."""
+    places = step.view.places[train.line]
+    beyond = train.heading in places or (train.turned and -train.heading in places)
+    return train.front >= ROAD and ROAD not in places and beyond
+
+
+def _seems_to_be_leaving(train: Train, step: Step) -> bool:
+    """Whether its first showing could be that of an earlier train, which ran the other way."""
+    field, before, line = step.field, step.before, lines(step.site)[train.line]
+    expected = (train.line, -train.heading) in before.headings
+    if train.known is Known.MOVED:
+        return (expected and before.lost) or train.front * train.heading not in step.view.places[train.line]
+    relinked = step.event.kind is Kind.RELINK
+    in_exit = not approach_of(step.site, train) and train.front < ROAD
+    if before.runs(Timing.REJOIN) or (relinked and in_exit):
+        return True
+    faults = field.faults | field.mended
+    faulty = any(fault.kind in OF_DETECTION and fault.at in line.approaches for fault in faults)
+    return expected and (faulty or relinked or before.lost)
+
+
+def _stood_in_for(index: int, step: Step) -> bool:
+    """It has vanished, and a train that was never known shows where it might be."""
+    train, places = step.field.trains[index], step.view.places[step.field.trains[index].line]
+    if not step.field.faults or train.places & places:
+        return False
+    return any(
+        other.line == train.line
+        and other.known is not Known.YES
+        and not other.passed
+        and (other.places & places)
+        and (number < index or other.front >= train.rear - 1)
+        for number, other in enumerate(step.field.trains)
+    )
+
+
+def _treads(train: Train, step: Step) -> bool:
+    field = step.field
+    if (
+        not field.trodden
+        or train.front != APPROACH
+        or (name := approach_of(step.site, train)) not in field.trodden
+    ):
+        return False
+    last = [other for other in field.trains if other.line == train.line and other.front >= APPROACH][-1]
+    return last is train and _treadle_works(field, name)
 
 
 def _treadle_works(field: Field, name: str) -> bool:

@@ -19,11 +19,12 @@ _STANDS = {
 _SWUNG = {Height.LOWERED: "closed", Height.LOW: "part way", Height.RAISED: "open"}
 
 
-def driven(site: Site, field: Field, told: Demands) -> Iterator[Move]:
+def driven(site: Site, field: Field, told: Demands, all_the_way: bool = False) -> Iterator[Move]:
     drives = {name: drive for stage, drive in zip(stages(site), told.drives, strict=True) for name in stage}
     ways = {name: _way(site, field, name, drives[name]) for name in drives}
     for way, how in ((DOWN, "going down"), (UP, "going up")):
-        yield from _stepped(site, field, [name for name in ways if ways[name] == way], way, Kind.NATURAL, how)
+        names = [name for name in ways if ways[name] == way]
+        yield from _stepped(site, field, names, way, Kind.NATURAL, how, all_the_way)
 
 
 def lifted(site: Site, field: Field, kind: Kind = Kind.NATURAL) -> Iterator[Move]:
@@ -53,7 +54,9 @@ def _way(site: Site, field: Field, name: str, drive: Drive) -> int:
     return DOWN if drive is Drive.LOWER else UP
 
 
-def _stepped(site: Site, field: Field, names: list[str], way: int, kind: Kind, how: str) -> Iterator[Move]:
+def _stepped(
+    site: Site, field: Field, names: list[str], way: int, kind: Kind, how: str, all_the_way: bool = False
+) -> Iterator[Move]:
     """Those with the furthest to go move first."""
     heights = dict(zip(closers(site), field.heights, strict=True))
     end = Height.RAISED if way == UP else Height.LOWERED
@@ -62,7 +65,7 @@ def _stepped(site: Site, field: Field, names: list[str], way: int, kind: Kind, h
         return
     first = min(free, key=lambda name: heights[name] * way)
     movers = [name for name in free if (heights[name], _is_gate(name)) == (heights[first], _is_gate(first))]
-    to = Height(heights[first] + way)
+    to = end if all_the_way else Height(heights[first] + way)
     if _is_gate(first) and to is Height.HIGH:
         to = Height(to + way)
     stand = f"swinging, {{}} {_SWUNG[to]}" if _is_gate(first) else f"{how}, {{}} {_STANDS[to]}"

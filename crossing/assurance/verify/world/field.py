@@ -11,6 +11,7 @@ from crossing.site.devices import stages
 from crossing.site.layout import Line, lines
 from crossing.site.model import Site
 from crossing.site.part import Part
+from crossing.site.vocabulary import Word
 
 T = TypeVar("T")
 # Places along a train's own way.
@@ -30,9 +31,10 @@ class Known(IntEnum):
     """Whether detection has had the chance to tell of this train."""
 
     NOT = 0
-    # Until it enters another section, nothing could tell it from a train that has passed.
+    # Nothing could tell it from a train that is leaving, until it enters another section; as it just has.
     MISTAKEN = 1
-    YES = 2
+    MOVED = 2
+    YES = 3
 
 
 class Shown(IntEnum):
@@ -109,6 +111,8 @@ class Event(NamedTuple):
     words: str = ""
     command: Command | None = None
     timer: Timer | None = None
+    # What it is in a row's words, and on which approach, if it is plainly that.
+    means: tuple[Word, str] | None = None
 
 
 class Move(NamedTuple):
@@ -117,8 +121,8 @@ class Move(NamedTuple):
     fields: tuple[Field, ...]
 
 
-def move(kind: Kind, words: str, *fields: Field) -> Move:
-    return Move(Event(kind, words), fields)
+def move(kind: Kind, words: str, *fields: Field, means: tuple[Word, str] | None = None) -> Move:
+    return Move(Event(kind, words, means=means), fields)
 
 
 def at_rest(site: Site) -> Field:

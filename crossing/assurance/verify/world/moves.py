@@ -1,51 +1,82 @@
 """Everything that can happen next in the field, and every command."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from actors.messages import Command
 from crossing.assurance.verify.world import booms
-from crossing.assurance.verify.world.field import Event, Field, Kind, Move, fed, move, past_its_signal
+from crossing.assurance.verify.world.field import (
+    INNER,
+    Event,
+    Field,
+    Kind,
+    Move,
+    approach_of,
+    fed,
+    move,
+    past_its_signal,
+)
 from crossing.assurance.verify.world.reports import answered
-from crossing.assurance.verify.world.trains import train_moves
+from crossing.assurance.verify.world.trains import authorised, train_moves
 from crossing.assurance.verify.world.troubles import OF_DETECTION, Complication, Fault, Trouble
 from crossing.interlocking.state import Demands, Lights
+from crossing.site import vocabulary
 from crossing.site.layout import lines
 from crossing.site.model import Site
 from crossing.site.part import Part
 
-_COMMANDS_OF: dict[Complication | Fault, tuple[str, str]] = {
-    Complication.STOP: ("press", "stop"),
-    Complication.MANUAL: ("mode", "manual"),
-    Complication.LOCAL: ("mode", "local"),
+_OF_OTHER_MODES = [("local", "lower"), ("local", "raise"), ("mode", "auto")]
+_COMMANDS_OF: dict[Complication | Fault, list[tuple[str, str]]] = {
+    Complication.STOP: [("press", "stop")],
+    Complication.MANUAL: [("mode", "manual")],
+    Complication.LOCAL: [("mode", "local")],
+    Complication.NEEDLESS: [*_OF_OTHER_MODES, ("reset", "")],
 }
-TAKE_CONTROL = Event(Kind.COMMAND, "mode local", Command("mode", "local"))
 
 
-def commands(site: Site, trouble: Trouble | None) -> list[Event]:
-    """Those that only this trouble brings; or with none, those that may be given at any time."""
-    given: list[tuple[str, str]] = []
+class CalledFor(NamedTuple):
+    """What the crossing's state gives a reason for. No bound may rule out a cure."""
+
+    hand_back: bool
+    reset: bool
+    take_control: bool
+    hands: bool
+    # A driver needs authority to pass a signal that a lost train holds, or one counted the other way.
+    lost: bool
+    headings: frozenset[tuple[int, int]]
+
+
+def commands(site: Site, trouble: Trouble | None, called_for: CalledFor) -> list[Event]:
+    """Those that only this trouble brings; or with none, those of ordinary working."""
+    given: list[tuple[str, str]]
     if trouble is None:
-        given += [("press", button) for button in site.equipment.buttons if button != "stop"]
+        given = [("press", button) for button in site.equipment.buttons if button != "stop"]
         given += [("gates", "close"), ("gates", "open")] * (Part.GATES in site.parts)
-        given += [("local", "lower"), ("local", "raise"), ("mode", "auto"), ("reset", "")]
-    elif trouble.kind in _COMMANDS_OF:
-        given.append(_COMMANDS_OF[trouble.kind])
+        given += _OF_OTHER_MODES * called_for.hand_back + [("reset", "")] * called_for.reset
+        given += [("mode", "local")] * called_for.take_control
+    else:
+        given = _COMMANDS_OF.get(trouble.kind, [])
     return [_command(*words) for words in given]
 
 
 def requests(site: Site, field: Field, routes: frozenset[str], trouble: Trouble | None) -> Iterator[Event]:
-    """Routes and plungers. One that is asked for behind a train is for a following train."""
+    """Routes and plungers."""
     if trouble is None:
         yield from (_command("route cancel", name) for name in sorted(routes))
-        return
     for number, line in enumerate(lines(site)):
-        in_use = any(train.line == number and past_its_signal(site, train) for train in field.trains)
+        trains = [train for train in field.trains if train.line == number]
+        # A route that is set behind a train is for a following train.
+        behind = any(past_its_signal(site, train) for train in trains)
+        waiting = {approach_of(site, train) for train in trains if train.front == INNER} - field.go
         for name in line.approaches:
-            if trouble == (Trouble(Complication.FOLLOWING) if in_use else Trouble(Complication.TRAINS, name)):
-                if Part.SIGNALS in site.parts and name not in routes:
-                    yield _command("route set", name)
-                if name in site.plunger_approaches:
-                    yield _command("press", f"plunger-{name}")
+            routed_by = Trouble(Complication.FOLLOWING) if behind else Trouble(Complication.TRAINS, name)
+            if any(train.turned and approach_of(site, train) == name for train in trains) and not behind:
+                routed_by = Trouble(Complication.TURNING)
+            if Part.SIGNALS in site.parts and name not in routes and trouble == routed_by:
+                yield _command("route set", name)
+            pressed_by = None if name in waiting else Trouble(Complication.NEEDLESS)
+            if name in site.plunger_approaches and trouble == pressed_by:
+                yield _command("press", f"plunger-{name}")
 
 
 def _command(verb: str, target: str) -> Event:
@@ -66,9 +97,28 @@ def moves(site: Site, field: Field, told: Demands, trouble: Trouble | None) -> I
     yield from train_moves(site, field, trouble)
 
 
+def cures(site: Site, field: Field, called_for: CalledFor) -> Iterator[Move]:
+    if called_for.hands:
+        yield from booms.lifted(site, field)
+    if called_for.lost or any((train.line, -train.heading) in called_for.headings for train in field.trains):
+        yield from authorised(site, field)
+
+
+def unbroken(site: Site, field: Field, told: Demands) -> Iterator[Move]:
+    """What is under way, carried through to its end."""
+    if field.linked:
+        yield from booms.driven(site, field, told, all_the_way=True)
+    else:
+        yield _relink(field)
+
+
+def _relink(field: Field) -> Move:
+    return move(Kind.RELINK, "the equipment reports in again", field._replace(linked=True))
+
+
 def _ordinary(site: Site, field: Field, told: Demands) -> Iterator[Move]:
     if not field.linked:
-        yield move(Kind.RELINK, "the equipment reports in again", field._replace(linked=True))
+        yield _relink(field)
         return
     if field.faults and (caught_up := answered(site, field, told, late_too=True)) != field:
         yield move(Kind.NATURAL, "the late answer comes", caught_up)
@@ -111,11 +161,16 @@ def _fault(site: Site, field: Field, fault: Trouble) -> Iterator[Move]:
             yield from booms.lifted(site, field, Kind.UPSET)
         case Fault.BOOM_MOVED:
             yield from booms.meddled_with(site, field, fault.at)
+        # It shows only as a timer that runs out.
+        case Fault.SLOW:
+            pass
         case Fault.STORE:
             if field.linked:
                 yield move(Kind.DAMAGE, fault.said(site), field._replace(linked=False))
         # A lamp is proved only while it is lit, so until then its failure changes nothing.
-        case Fault.REDS_FAILED if field.lights is not Lights.RED:
-            pass
+        case Fault.REDS_FAILED:
+            if field.lights is Lights.RED:
+                failed = field._replace(faults=field.faults | {fault})
+                yield move(Kind.UPSET, fault.said(site), failed, means=(vocabulary.Event.NEW_DOUBLE_RED, ""))
         case _:
             yield move(Kind.UPSET, fault.said(site), field._replace(faults=field.faults | {fault}))

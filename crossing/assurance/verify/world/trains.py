@@ -23,6 +23,7 @@ from crossing.interlocking.state import Lights
 from crossing.site.layout import lines
 from crossing.site.model import Site
 from crossing.site.part import Part
+from crossing.site.vocabulary import Condition, Event, Word
 
 MOST_ON_A_LINE = 2
 
@@ -67,18 +68,18 @@ def _come(site: Site, field: Field, number: int, heading: int, article: str) -> 
 def _turning(site: Site, field: Field, index: int) -> Iterator[Move]:
     train = field.trains[index]
     if not train.turned and len(_on_line(field, train.line)) == 1:
-        known = Known.MISTAKEN if train.passed or not train.known else train.known
+        known = Known.MISTAKEN if train.passed or train.known is not Known.YES else train.known
         turned = Train(train.line, -train.heading, -train.front, -train.rear, True, known, Shown.NOTHING)
         after = field._replace(trains=put(field.trains, index, turned))
         yield move(Kind.UPSET, f"{_named(site, field, index)} stops and sets back", after)
 
 
 def authorised(site: Site, field: Field) -> Iterator[Move]:
-    """A driver who has been told to stop is talked over the crossing, once the road is warned."""
-    if field.lights is Lights.RED or all(height is Height.LOWERED for height in field.heights):
-        for index, train in enumerate(field.trains):
-            if _needed_to_go_on(site, field, train) is Complication.OVERRUN:
-                yield from _front_moves(site, field, index)
+    """A driver who has been told to stop is talked over the crossing, if need be with the road open."""
+    warned = field.lights is Lights.RED or all(height is Height.LOWERED for height in field.heights)
+    for index, train in enumerate(field.trains):
+        if (warned or train.turned) and _needed_to_go_on(site, field, train) is Complication.OVERRUN:
+            yield from _front_moves(site, field, index)
 
 
 def _needed_to_go_on(site: Site, field: Field, train: Train) -> Complication | None:
@@ -104,11 +105,14 @@ def _front_moves(site: Site, field: Field, index: int) -> Iterator[Move]:
     ahead = (field.trains[other].rear for other in _on_line(field, train.line) if other < index)
     if front > last or any(front > rear or front == rear == ROAD for rear in ahead):
         return
-    moved = train._replace(front=front, known=Known.NOT if train.known is Known.MISTAKEN else train.known)
+    moved = train._replace(front=front, known=Known.MOVED if train.known is Known.MISTAKEN else train.known)
     passes = f"passes its {signal_word(site)} though told to stop, and " * _told_to_stop(site, field, train)
     words = f"{_named(site, field, index)} {passes}enters {_place(site, train, front)}"
     after = field._replace(trains=put(field.trains, index, moved))
-    yield from _with_treadle(site, Kind.NATURAL, words, moved, field, after)
+    if passes and front == INNER:
+        yield move(Kind.NATURAL, words, after, means=_alone(site, after, moved, Condition.OVERRUN))
+    else:
+        yield from _with_treadle(site, Kind.NATURAL, words, moved, field, after)
 
 
 def _rear_moves(site: Site, field: Field, index: int) -> Iterator[Move]:
@@ -117,7 +121,8 @@ def _rear_moves(site: Site, field: Field, index: int) -> Iterator[Move]:
     _, last = extent(lines(site)[train.line], train.heading)
     if train.rear < train.front:
         moved = train._replace(rear=train.rear + 1)
-        yield move(Kind.NATURAL, words, field._replace(trains=put(field.trains, index, moved)))
+        means = _alone(site, field, train, Event.TRAIN_PASSED) if train.rear == ROAD else None
+        yield move(Kind.NATURAL, words, field._replace(trains=put(field.trains, index, moved)), means=means)
     elif train.rear == last and index == _on_line(field, train.line)[0]:
         yield move(Kind.NATURAL, words + ", and is gone", field._replace(trains=put(field.trains, index)))
 
@@ -125,19 +130,19 @@ def _rear_moves(site: Site, field: Field, index: int) -> Iterator[Move]:
 def _with_treadle(site: Site, kind: Kind, words: str, train: Train, was: Field, now: Field) -> Iterator[Move]:
     """At strike-in, either the treadle or the track may be the first to report."""
     name = approach_of(site, train)
-    treads = name and train.front == APPROACH and site.approaches[name].treadles
-    if not treads or now.has(Fault.TREADLE_FAILED, name):
-        yield move(kind, words, now)
+    strikes_in = bool(name) and train.front == APPROACH
+    means = _alone(site, now, train, Event.TRAIN_STRIKES_IN) if strikes_in else None
+    if not (strikes_in and site.approaches[name].treadles) or now.has(Fault.TREADLE_FAILED, name):
+        yield move(kind, words, now, means=means)
         return
-    down = frozenset({name})
-    yield move(kind, f"{words}, and then works the treadle", now, now._replace(trodden=down), now)
-    yield move(
-        kind,
-        f"{words}, having worked the treadle",
-        was._replace(trodden=down),
-        now._replace(trodden=down),
-        now,
-    )
+    before, after = was._replace(trodden=frozenset({name})), now._replace(trodden=frozenset({name}))
+    yield move(kind, f"{words}, and then works the treadle", now, after, now, means=means)
+    yield move(kind, f"{words}, having worked the treadle", before, after, now, means=means)
+
+
+def _alone(site: Site, field: Field, train: Train, word: Word) -> tuple[Word, str] | None:
+    name = approach_of(site, train)
+    return (word, name) if name and not train.turned and len(_on_line(field, train.line)) == 1 else None
 
 
 def _on_line(field: Field, number: int) -> list[int]:

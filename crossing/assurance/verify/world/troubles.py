@@ -8,6 +8,7 @@ from crossing.site.devices import devices
 from crossing.site.layout import lines
 from crossing.site.model import Site
 from crossing.site.part import Part
+from crossing.site.row import Row
 from crossing.site.rows import rows
 from crossing.site.vocabulary import Condition
 
@@ -26,6 +27,7 @@ class Complication(StrEnum):
     STOP = "'stop'"
     MANUAL = "manual mode"
     LOCAL = "local control"
+    NEEDLESS = "needless resets, plungers and local buttons"
     NIGHT = "nightfall"
 
 
@@ -33,6 +35,7 @@ class Fault(StrEnum):
     """Each value says what goes wrong. {at} is a device, or an approach."""
 
     HAND = "the booms are lifted by hand"
+    SLOW = "the booms take longer than a row allows"
     BOOM_MOVED = "{at} is moved by hand"
     STUCK = "{at} sticks"
     DISLOCATED = "{at} is knocked out of line"
@@ -90,6 +93,10 @@ def signal_word(site: Site) -> str:
     return site.equipment.protection.removesuffix("s").replace("-", " ")
 
 
+def times_the_booms(row: Row) -> bool:
+    return bool(row.after_s) and row.when in ((Condition.RISING, False), (Condition.LOWERING, False))
+
+
 def complications_at(site: Site) -> Iterator[Trouble]:
     for name in site.approaches:
         yield Trouble(Complication.TRAINS, name)
@@ -115,6 +122,7 @@ def faults_at(site: Site) -> Iterator[Trouble]:
 
     befall = {
         (Fault.HAND,): once(Part.BARRIERS),
+        (Fault.SLOW,): ("",) * any(map(times_the_booms, rows(site))),
         (Fault.BOOM_MOVED, Fault.DISLOCATED): of("barrier"),
         (Fault.UNLOCKED,): of("gate"),
         (Fault.STUCK, Fault.CLOSER_SILENT): of("barrier", "gate"),

@@ -10,10 +10,11 @@ from crossing.audit.coverage import Coverage
 from crossing.audit.dangers import Lookout
 from crossing.audit.docket import Docket
 from crossing.audit.railway.layout import layouts
+from crossing.audit.rows.book import Book
 from crossing.audit.rule import AT_ONCE_S, KEPT, Finding, Rule
 from crossing.audit.rules import rules_for
 from crossing.audit.scene import Scene
-from crossing.audit.states import Evidence
+from crossing.audit.states import ROUNDING_S, Evidence
 from crossing.audit.verdict import Breach, Danger, Explained, Origin, Verdict
 from crossing.errors import InputError
 from crossing.record.closures import CLOCK_STEP_S, Closures, Measurement, starts_afresh
@@ -47,7 +48,7 @@ class Auditor:
         self._causes = SiteCauses(site)
         self._clock = Clock(slack_s)
         self._verdict = Verdict(site, exercised={rule.name: 0 for rule in self._rules})
-        self._verdict.clause_of = {rule.name: rule.clause(site) for rule in self._rules}
+        self._verdict.clause_of = {rule.name: rule.para for rule in reversed(self._rules)}
         self._watching: dict[tuple[frozenset[str], tuple[Rule, ...]], list[Rule]] = {}
         self._layouts, self._evidence, self._coverage = layouts(site), Evidence(), Coverage(site)
         self._line: Event = {}
@@ -64,6 +65,7 @@ class Auditor:
     def _begin(self, t: float) -> None:
         slack_s = self._clock.slack_s(simulated=False)
         self._scene = Scene(self.site, t, slack_s, self._evidence, self._causes, self._layouts)
+        self._book = Book(self._scene)
         self._lookout = Lookout(self._scene, self._danger)
         self._docket = Docket(self._scene, self._verdict, self._report)
         self._lost: set[str] = set()
@@ -78,8 +80,7 @@ class Auditor:
         elif t > s.now:
             self._judge()
             self._wait_until(t)
-            self._verdict.duration_s += t - s.now
-            s.now = t
+            self._move_to(t)
         if of_process:
             self._process(event)
         elif "time" in event:
@@ -114,8 +115,10 @@ class Auditor:
         verdict.unproved = coverage.unproved(self._scene)
         if self._evidence.simulated:
             coverage.seen.add("fault")  # it shows every fault, so with no fault lines it had none
-        lacking = {rule.name: coverage.lacks(rule) for rule in self._rules if rule.name not in self._broken}
-        verdict.not_judged = {name: lacks for name, lacks in lacking.items() if lacks}
+        if self._scene.shows_commands:
+            coverage.seen.add("command")
+        lacking = ((rule.name, coverage.lacks(rule)) for rule in self._rules if rule.name not in self._broken)
+        verdict.not_judged = {name: lacks for name, lacks in lacking if lacks}
         verdict.exercised |= dict.fromkeys(verdict.not_judged, 0)
         return verdict
 
@@ -137,6 +140,7 @@ class Auditor:
             self._stopped = state == "stopped"
             if "speed" in event and not self._stopped:
                 self._evidence.sections_stale = "format" not in event and not self._evidence.sections_current
+                self._evidence.first_release = self._evidence.sections_stale
             return
         role = role if role in ("interlocking", "field") else "link"
         lost = self._lost | {role} if state == "lost" else self._lost - {role}
@@ -144,7 +148,7 @@ class Auditor:
         if role != "interlocking" and state != "lost":
             self._scene_again(settling_s)
         self._lost, s = lost, self._scene
-        s.touched.add("fault")
+        s.touched.update(("fault", "restart"))
         s.end("restart", self.site.settings.release_s + settling_s)
         if lost:
             s.begin("worker lost")
@@ -171,7 +175,21 @@ class Auditor:
     def _blind(self) -> bool:
         return self._stopped or not self._lost <= _UNBLINDING or self._scene.now < self._scene.blind_until
 
+    def _move_to(self, t: float) -> None:
+        self._verdict.duration_s += t - self._scene.now
+        self._scene.now = t
+
     def _wait_until(self, t: float) -> None:
+        """A row may come into force or run out between one line and the next."""
+        s = self._scene
+        while self._book.due < t and (due := max(self._book.due, s.now + ROUNDING_S)) < t - s.slack_s:
+            self._run_clocks(due)
+            self._move_to(due)
+            s.touched.add("time")
+            self._judge()
+        self._run_clocks(t)
+
+    def _run_clocks(self, t: float) -> None:
         if (self._docket.open or self._lookout.pending) and not self._blind:
             self._docket.run_until(t)
             self._lookout.run_until(t)
@@ -182,7 +200,9 @@ class Auditor:
             return
         s.slack_s = self._clock.slack_s(simulated=self._evidence.simulated)
         s.speed, s.polled = self._clock.speed, not self._evidence.simulated
+        self._evidence.live = self._clock.live
         s.settle()
+        self._book.update()
         if not self._blind:
             self._cover(s)
             self._lookout.look()
@@ -229,7 +249,7 @@ class Auditor:
         if last is not None and abs(t - last) <= AT_ONCE_S + self._scene.slack_s:
             return None
         self._reported[kind] = t
-        about = (round(t, 3), self._verdict.clause_of[rule.name], finding.text, rule.name)
+        about = (round(t, 3), rule.para, finding.text, rule.name)
         where = (self._clock.time_of(t), self._origin_of(finding.text))
         found = Explained(*about, cause, *where) if cause else Breach(*about, *where)
         self._verdict.add(found)

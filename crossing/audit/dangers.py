@@ -84,10 +84,15 @@ class Lookout:
         real = [train for train in line.sighted if train.detected and train.coming]
         known = [x for x in line.trains if (x.coming or x.lost(s)) and (real or not x.phantom)]
         for train in [x for x in known if _unstoppable(s, x)] or [x for x in real if _unstoppable(s, x)]:
-            causes = (*s.causes.hands, "mode local", *c.POWER, "reset", *c.RESTART)
-            causes += s.causes.lights + s.causes.overrun if s.road.opening[0] in s.road.lamps else ()
+            causes = (*s.causes.hands, "mode local", *s.causes.unlit, "reset", *c.RESTART)
+            causes += (
+                s.causes.lights + s.causes.overrun + s.causes.reds_forced
+                if s.road.opening[0] in s.road.lamps
+                else ()
+            )
             causes += tuple(x for barrier in s.road.opening for x in c.hindered(barrier))
             causes += train.way.unnoticed if train.by_sections else train.way.hidden_by
+            causes += (f"train-{train.way.name} the wrong way",) * (not train.by_sections)
             text = f"the road began to open with {train.name} still to come: {positions(s, s.road.opening)}"
             since = min(train.appeared, s.now - PROMPTLY_S)
             self._found(line, train, "opened-early", text, self._cause(causes, since), s.now)
@@ -109,7 +114,7 @@ def _unstoppable(s: Scene, train: Train) -> bool:
     """Whether it was relying on the road being closed. One that a signal or a stop board holds is not."""
     if train.lost(s) and s.settled(train.lost_at or 0):
         return True
-    if s.trains_wait:
+    if train.way.waits and not train.wrong_way:
         return (train.zone is INSIDE and s.signalled) or train.locked(s) or s.cleared(train.way)
     struck_in = train.strikes_in is not None and s.settled(train.strikes_in)
     return train.zone in (APPROACH, INSIDE) and struck_in

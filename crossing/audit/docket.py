@@ -72,6 +72,9 @@ class Docket:
         since = (case.start if finding.since is None else finding.since) - s.slack_s
         excuses = finding.excuses if rule.vital else finding.excuses + WORKER
         held = [cause for cause in excuses if -math.inf < s.last(cause) >= since]
+        if finding.since is not None and finding.allow_s is not None:
+            # The end of a row is often what starts the thing being timed, which it then cannot have delayed.
+            held = [x for x in held if x not in s.causes.of_rows or s.last(x) > finding.since + s.slack_s]
         for_good = bool(held) and finding.since is not None
         held = held or [
             cause for cause in finding.pauses if -math.inf < s.last(cause) >= case.start - s.slack_s

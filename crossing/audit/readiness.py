@@ -15,6 +15,9 @@ def why_unwarned(s: Scene, line: Line, train: Train) -> c.Causes:
 def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Causes:
     """`unclosed` are the barriers, gates or lights that do not close the road."""
     causes = tuple(f"{device} lifted by hand" for device in unclosed)
+    # These act with no warning, so a train that has been told to cross cannot be stopped for them.
+    causes += tuple(x for name in unclosed for x in c.faults(name, "unlocked"))
+    causes += tuple(x for name in unclosed if name in s.road.lamps for x in s.causes.unlit_light(name))
     if s.signalled:
         held = any(x.by_sections and x.zone in (INSIDE, ROAD) and x.appeared < s.now for x in line.trains)
         unseen = train.way.unnoticed if held and s.last(c.DISORDER) < train.appeared else train.way.hidden_by
@@ -24,8 +27,8 @@ def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Cause
 
 
 def _unable(s: Scene, train: Train) -> c.Causes:
-    overrun = (f"train-{train.way.name} overrun", f"train-{train.way.name} the wrong way")
-    return (*c.POWER, *c.RESTART, *c.WORKER, *c.NOT_AUTO, *overrun * s.signalled)
+    untold = (*train.way.untold, f"train-{train.way.name} the wrong way") * train.way.waits
+    return (*s.causes.cannot_start, *c.RESTART, *c.WORKER, *c.NOT_AUTO, *untold)
 
 
 def _unaware(s: Scene, line: Line, train: Train, needs_s: float) -> c.Causes:

@@ -14,6 +14,8 @@ from crossing.audit.scene import Scene
 from crossing.audit.summary import listed
 from crossing.site import Site
 from crossing.site.devices import STATES
+from crossing.site.rows import doing
+from crossing.site.vocabulary import ACTIONS
 
 # What we take the Orders' 'immediately' and 'as soon as' to allow.
 AT_ONCE_S, PROMPTLY_S = 0.5, 1.0
@@ -82,9 +84,10 @@ class Rule:
     needs: tuple[str, ...]
     watches: frozenset[str]
     only: frozenset[str]
-    applies: Callable[[Site], object]
-    vital: bool
-    final: bool
+    applies: Callable[[Site], object] = lambda _: True
+    vital: bool = False
+    final: bool = False
+    para: str = ""
 
     def is_due(self, touched: frozenset[str], *, has_cases: bool) -> bool:
         if not touched.isdisjoint(("fault", "mode", "power")):
@@ -92,7 +95,13 @@ class Rule:
         return bool(self.watches & touched and (has_cases or not self.only or self.only & touched))
 
     def clause(self, site: Site) -> str:
-        return site.para(*self.cites) or "assumed"
+        """`cites` are keys of the site file, or actions, which stand for the first row that does them."""
+        rows = doing(site, *(ACTIONS[word] for word in self.cites if word in ACTIONS))
+        return self.para or site.para(*self.cites) or next((row.para for row in rows if row.para), "assumed")
+
+
+def kinds_in(names: str) -> frozenset[str]:
+    return frozenset(x if x in STATES else x.split("-")[0] for x in names.replace("|", " ").split())
 
 
 class Rules(list[Rule]):
@@ -110,8 +119,7 @@ class Rules(list[Rule]):
         vital: bool = False,
         final: bool = False,
     ) -> Callable[[Check], Check]:
-        named = f"{needs} {watches}".replace("|", " ").split()
-        kinds = frozenset(name if name in STATES else name.split("-")[0] for name in named)
+        kinds = kinds_in(f"{needs} {watches}")
 
         def add(check: Check) -> Check:
             cited, needed, situations = tuple(cites.split()), tuple(needs.split()), frozenset(only.split())

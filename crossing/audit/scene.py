@@ -1,13 +1,15 @@
 """Everything that a rule may look at."""
 
 from crossing.audit import causes as c
+from crossing.audit.force import Force, situation
 from crossing.audit.railway.layout import Layout, Way
 from crossing.audit.railway.line import Line
 from crossing.audit.railway.train import ROAD, SOMEWHERE, Train
 from crossing.audit.road import Road
 from crossing.audit.states import NEVER, Evidence, States
 from crossing.site import Site
-from crossing.site.devices import STATES
+from crossing.site.row import Row
+from crossing.site.vocabulary import Action
 
 START_UP_S = 5.0
 _BELIEVED = ("alarm-overrun", "alarm-train-lost")
@@ -25,18 +27,20 @@ class Scene(States):
         causes: c.SiteCauses,
         layouts: list[Layout],
     ) -> None:
-        super().__init__(site, t, slack_s, evidence)
-        self.causes = causes
+        super().__init__(site, t, slack_s, evidence, causes)
         self.speed = 1.0
         self.faults_known = True
         self.blind_until = t  # the states may be stale before this
         self.signalled = site.equipment.protection == "signals"
-        # Whether a train waits to be told that it may cross, instead of counting on the crossing to close.
-        self.trains_wait = self.signalled
         self.road = Road(self)
         self.lines = [Line(self, layout) for layout in layouts]
         self.ways = [way for layout in layouts for way in layout.ways]
+        self.line_of = {way: line for line in self.lines for way in line.ways}
         self.trains: list[Train] = []
+        self.forces: dict[Row, list[Force]] = {}
+        self._in_force: set[str] = set()
+        self.stages = 0  # those at which the sequence may be
+        self.troubled = False  # something has failed or is being forced, or was a moment ago
         self.road_occupied = self._alarm_on = self._irregular = False
         self.last_passed: Train | None = None
         self.passed_at = dict.fromkeys(self.ways, NEVER)
@@ -47,6 +51,9 @@ class Scene(States):
             self.end("change of mode")
         if self.now <= self.snapshot_ends:
             self._without_snapshot()
+            self._date_the_record()
+        if self.troubled or "fault" in self.touched or "power" in self.touched:
+            self._weigh_trouble()
         was_open = self.road.is_open
         self.road.update()
         if was_open and self.last("restart") > self.now:
@@ -62,7 +69,7 @@ class Scene(States):
     def _note_situations(self) -> None:
         """Those that a rule may name as its `only`, besides the kinds of device that have changed."""
         road, note, alarmed = self.road, self.touched.add, self._alarm_on or "alarm" in self.touched
-        if road.starting_up:
+        if road.set_off:
             note("rise")
         if self.last_passed and self.last_passed.passed_at > road.lowered_at:
             note("passed")
@@ -70,6 +77,46 @@ class Scene(States):
             note("raise")
         if self.faults or alarmed or self._irregular or self.state.get("power", "mains") != "mains":
             note("trouble")
+        self.touched |= self._in_force
+
+    def _date_the_record(self) -> None:
+        """The first release had no such alarm, and gave a track no line while it stayed occupied."""
+        evidence = self.evidence
+        if evidence.simulated and "alarm-equipment" in self.seen and "alarm-overrun" in self.seen:
+            evidence.first_release = "alarm-wrong-way" not in self.seen and not evidence.sections_current
+            evidence.sections_stale |= evidence.first_release
+
+    def _weigh_trouble(self) -> None:
+        forced = any(map(self.stands, self.causes.hands)) or self.state.get("power", "mains") != "mains"
+        self.keep("failure", bool(self.faults) or forced or not self.faults_known)
+        self.troubled = self.lately("failure") or "fault" in self.touched
+
+    def note_row(self, row: Row) -> None:
+        """Its `Force` has changed."""
+        self.touched.update(("row", situation(row)))
+        for surely, perhaps in self.causes.of_row[row]:
+            same = [x for x, causes in self.causes.of_row.items() if (surely, perhaps) in causes]
+            forces = [force for each in same for force in self.forces[each]]
+            self.keep(surely, any(force.sure for force in forces))
+            self.keep(perhaps, any(force.may and not force.sure for force in forces))
+        alike = [
+            x for each, forces in self.forces.items() if situation(each) == situation(row) for x in forces
+        ]
+        active = any(x.sure or x.held or x.since > self.road.lit_at for x in alike)
+        (self._in_force.add if active else self._in_force.discard)(situation(row))
+
+    def sure(self, *actions: Action) -> bool:
+        """Whether a row that does any of these is surely in force."""
+        return any(map(self.stands, self.causes.rows(*actions)[::2]))
+
+    def may(self, *actions: Action) -> bool:
+        return any(map(self.stands if self.exact else self.lately, self.causes.rows(*actions)))
+
+    @property
+    def sole_cause(self) -> bool:
+        """Whether no more than one thing was done to the crossing at this instant."""
+        lines = sum(not line.devices.isdisjoint(self.tracks) for line in self.lines)
+        return self.commands + lines + len(self.touched & {"mode", "fault"}) <= 1 and not self.flickered
 
     def next_instant(self) -> None:
         for line in self.lines if "arrival" in self.touched or "passing" in self.touched else ():
@@ -94,16 +141,21 @@ class Scene(States):
             for train in line.trains:
                 self.trains.append(train)
                 self._irregular |= (
-                    train.overran_at is not None or train.lost_at is not None or train.zone is SOMEWHERE
+                    train.overran_at is not None
+                    or train.lost_at is not None
+                    or train.zone is SOMEWHERE
+                    or train.wrong_way
                 )
 
     def _without_snapshot(self) -> None:
         """A record of changes alone may start with a closure's cause, so its amber has only just come on."""
         caused = self.latest(self.causes.lower) == self.now or self.those("track", "occupied")
-        changes_alone = "barrier" not in self.seen and not any(self.those(k, STATES[k][0]) for k in STATES)
+        changes_alone = "barrier" not in self.seen and all(
+            self.at_rest(x) != y for x, y in self.state.items()
+        )
         for light in self.those("light", "amber") if caused and changes_alone else ():
             if self.since[light] == NEVER:
-                self.changed[light], self.since[light] = ("dark", NEVER, {}), self.now
+                self.changed[light], self.since[light] = (self.at_rest(light), NEVER, {}), self.now
 
     def _infer_strike_in(self) -> None:
         """Behind outer detection, a closure that nothing else can have started shows a train striking in."""
@@ -150,11 +202,21 @@ class Scene(States):
 
     def sound_lights(self, since: float) -> list[str]:
         """The lights in the record that have had no fault since then, and so show what was meant."""
-        lights = [light for light in self.of["light"] if light in self.state]
+        lights = [light for light in self.of["light"] or self.of["miniature"] if light in self.state]
         if not self.any_fault:
             return lights
-        kinds, since = ("amber-failed", "both-reds-failed", "silent"), since - self.slack_s
+        kinds, since = ("amber-failed", *c.NO_RED), since - self.slack_s
         return [light for light in lights if all(self.last(f"fault {light} {k}") < since for k in kinds)]
+
+    def unlit_by_faults(self, since: float) -> c.Causes:
+        """One sound light is enough to show that a closure has begun."""
+        return (
+            self.causes.barriers
+            if not self.road.lamps
+            else ()
+            if self.sound_lights(since)
+            else self.causes.lights
+        )
 
     def unaware_s(self) -> float:
         """How much later than usual the crossing may learn of something, as a device has fallen silent."""

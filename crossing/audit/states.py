@@ -5,12 +5,13 @@ a fault (`fault barrier-yn stuck`), an accepted command (`press stop`) or someth
 """
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
 from attrs import define
 
-from crossing.audit.causes import FAULT_KINDS, controls
+from crossing.audit.causes import FAULT_KINDS, LOWER, RAISE, STOP, SiteCauses, controls
 from crossing.record.event import Event, doubted
 from crossing.site import Site
 from crossing.site.devices import STATES, devices
@@ -18,6 +19,7 @@ from crossing.site.devices import STATES, devices
 NEVER, STANDING = -math.inf, math.inf
 ROUNDING_S = 0.002
 _SECTIONS = ("outer", "approach", "inner", "island", "exit")
+_MOVING = (*LOWER, *RAISE, *STOP)
 _RAILWAY = frozenset(("track", "train", "treadle", "signal", "indicator"))
 
 
@@ -28,6 +30,9 @@ class Evidence:
     simulated: bool = False
     sections_current: bool = False  # a track has had a line for a change of its sections alone
     sections_stale: bool = False
+    first_release: bool = False
+    commands: bool = False
+    live: bool = False  # a daemon made it
 
 
 def number(event: Event, key: str) -> float | None:
@@ -39,12 +44,12 @@ def number(event: Event, key: str) -> float | None:
 class States:
     """The state of a device that was first seen in the opening snapshot has stood since `NEVER`."""
 
-    def __init__(self, site: Site, t: float, slack_s: float, evidence: Evidence) -> None:
-        self.site, self.evidence = site, evidence
+    def __init__(self, site: Site, t: float, slack_s: float, evidence: Evidence, causes: SiteCauses) -> None:
+        self.site, self.evidence, self.causes = site, evidence, causes
         self.polled = False  # its states are those of real contacts, read from time to time
         self.devices = devices(site)
         self.of = defaultdict(tuple, {kind: self.devices.of(kind) for kind in STATES})
-        self.now = t
+        self.now = self.began = t
         self.snapshot_ends = t + slack_s
         self.slack_s = slack_s
         self.state: dict[str, str] = {}
@@ -62,6 +67,9 @@ class States:
         self.moved: set[str] = set()  # the railway's devices among them
         self.tracks: dict[str, list[Event]] = {}
         self.recovered: set[str] = set()
+        self.flickered: set[str] = set()  # the kinds that changed more than once, in an order now unknown
+        self.commands = 0
+        self.clock_set: tuple[float, float] | None = None  # when the time of day was set, and to what second
         self._until: dict[str, float] = {}
 
     def next_instant(self) -> None:
@@ -71,6 +79,8 @@ class States:
             self.moved.clear()
             self.tracks.clear()
         self.recovered.clear()
+        self.flickered.clear()
+        self.commands = 0
 
     def apply(self, event: Event) -> bool:
         """Take in one line. False if it is of nothing that this site has."""
@@ -79,8 +89,14 @@ class States:
             return self._device(device, kind, event)
         if device == "fault":
             self._fault(event)
-        elif device == "command" and event["state"] == "accepted":
-            self._command(str(event.get("text", "")).lower().split())
+        elif device == "command":
+            self.evidence.commands = True
+            words = [word for word in str(event.get("text", "")).lower().split() if not word.startswith("@")]
+            if event["state"] == "accepted":
+                self._command(words)
+            elif " ".join(words) in LOWER:
+                self.touched.add("command")
+                self.end("lower refused")
         return False
 
     def _device(self, device: str, kind: str, event: Event) -> bool:
@@ -100,17 +116,29 @@ class States:
         self.touched.add(kind)
         was = was or self._first_sight(device, kind, event)
         now, in_snapshot = self.now, self.now <= self.snapshot_ends
-        if in_snapshot and state == STATES[kind][0] and was and self._reordered(device, state, event):
+        if in_snapshot and was and state == self.at_rest(device) and self._reordered(device, state, event):
             return True
         if was or not in_snapshot:
             if device not in self.changed:
                 self.changed[device] = (was, self.since.get(device, NEVER), self.line.get(device) or {})
+            else:
+                self.flickered.add(kind)
             self._until[f"{device} {was}"] = self.since[device] = now
         else:
             self.since[device] = NEVER
         self.previous[device], self.state[device], self.line[device] = was, state, event
         self._until[f"{device} {state}"] = STANDING
         return True
+
+    def at_rest(self, device: str) -> str:
+        kind = self.devices.kinds[device]
+        if kind == "light" and device not in self.devices.wig_wags:
+            return "green"
+        return (
+            "dark"
+            if kind == "indicator" and self.site.equipment.protection == "white-lights"
+            else STATES[kind][0]
+        )
 
     def _first_sight(self, device: str, kind: str, event: Event) -> str:
         """The state that the device must have been in, or ''."""
@@ -175,19 +203,25 @@ class States:
             self.end(f"fault {target} {kind}")
 
     def _command(self, words: list[str]) -> None:
-        words = [word for word in words if not word.startswith("@")]
         if (text := " ".join(words)) in controls(self.site):
+            if text in _MOVING and self.latest(_MOVING) == self.now:
+                self.flickered.add("command")
+            self.commands += 1
             self.seen.add("command")
             self.touched.add("command")
             self.end(text)
         elif len(words) == 2 and words[0] == "authorise" and words[1] in self.site.approaches:
             self.end(text)
+        elif words[:1] == ["clock"] and (told := re.fullmatch(r"clock (\d\d?):(\d\d)", text)):
+            self.clock_set = (self.now, int(told[1]) * 3600 + int(told[2]) * 60)
         elif words[:1] == ["shunt"]:
             self.end("shunt")
         elif len(words) == 3 and words[0] == "hand":
             self.touched.add("fault")
             for barrier in self.devices.members(words[2]):
                 (self.begin if words[1] == "raise" else self.end)(f"{barrier} lifted by hand")
+                if words[1] != "raise":
+                    self.end(f"{barrier} let go", self.site.settings.descent_s)
         elif len(words) > 2 and words[0] == "train" and words[1] in self.site.approaches:
             self._train_options(words[1], words[2:])
 
@@ -273,6 +307,11 @@ class States:
     def exact(self) -> bool:
         """Whether a cause and its effect share one instant, as they do in a simulated record."""
         return self.slack_s <= ROUNDING_S
+
+    @property
+    def shows_commands(self) -> bool:
+        """Whether a button that was pressed would have a line."""
+        return self.evidence.commands or self.evidence.live
 
     def faulty(self, kind: str) -> list[str]:
         return [target for target, fault in self.faults if fault == kind]

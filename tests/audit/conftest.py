@@ -13,9 +13,11 @@ def simulate():
 
     def run(name, script, *edits):
         site = load_site(name)
+        text = site.text
         for old, new in edits:
-            assert old in site.text
-            site = parse_site(site.text.replace(old, new), name)
+            assert old in text
+            text = text.replace(old, new)
+        site = parse_site(text, name) if edits else site
         record = []
         play(parse_scenario(script.replace(";", "\n"), devices(site)), Simulation(site, record.append, 0))
         return site, record

@@ -10,6 +10,7 @@ from crossing.assembly import EQUIPMENT
 from crossing.audit import Auditor, audit
 from crossing.audit.causes import FAULT_KINDS
 from crossing.audit.rules import RULES
+from crossing.audit.rules.rows import NAMES
 from crossing.audit.verdict import MOST_KEPT
 from crossing.errors import InputError
 from crossing.site import load_site
@@ -63,8 +64,9 @@ def test_a_busy_hour_passes_in_every_form(simulate, name, edits):
     for form, change in FORMS.items():
         verdict = audit(site, change(record))
         assert verdict.breaches == [], form
+        assert verdict.dangers == [], form
         assert verdict.closure_s.count > 5, form
-        assert verdict.exercised["amber"] > 5, form
+        assert verdict.exercised["closed-for-train"] > 5, form
 
 
 @pytest.mark.parametrize("name", ["yapton", "lodge-farm"])
@@ -146,7 +148,7 @@ def test_breaches_past_the_cap_are_counted():
 
 def test_the_manual_lists_every_rule():
     manual = (shipped.CONFIGS.parent / "docs" / "audit.md").read_text()
-    assert [rule.name for rule in RULES if f"`{rule.name}`" not in manual] == []
+    assert [name for name in (*(rule.name for rule in RULES), *NAMES) if f"`{name}`" not in manual] == []
 
 
 @pytest.mark.parametrize(("t", "breaches"), [(0.1, 0), (30, 1)])

@@ -4,6 +4,7 @@ import pytest
 
 from crossing.audit import audit, clauses
 from crossing.audit.rules import RULES
+from crossing.audit.rules.rows import NAMES
 
 
 def matching(record, device, state):
@@ -40,6 +41,10 @@ def rise(t):
     return add(t, "barrier-yn", "rising", angle=0)
 
 
+def go_dark(t, kind="light", state="dark", posts=("yn", "yo", "zn", "zo")):
+    return [add(t, f"{kind}-{post}", state) for post in posts]
+
+
 def alter(device, state, **keys):
     def edit(record):
         for event in matching(record, device, state):
@@ -61,6 +66,10 @@ STUCK = f"{DOWN}; fault add barrier-zn stuck; wait 1; press raise; wait 30"
 REDS_OUT = "fault add light-yn both-reds-failed"
 LOST = f"{CLEARED}; train up; wait 30; fault add track-up lost; wait 20; route cancel up; wait 200"
 PUT_BACK = f"{CLEARED}; train up; wait 10; route cancel up; wait 200"
+WORKED = "signaller on; train up; wait 300"
+CALLED_OFF = "route set up; train up; wait 17; route cancel up; wait 60"
+VANISHED = "train up; wait 10; fault add track-up lost; wait 30"
+SLOW_RISE = "train up; until barriers lowered; fault add barriers slow; wait 90"
 
 CASES = [
     ("button-starts-closing", "30(a)", "yapton", CCTV, shift("light", "amber", 2)),
@@ -172,6 +181,40 @@ CASES = [
     ("alarm-overrun", "assumed", "yapton", OVERRUN, drop("alarm-overrun", "on")),
     ("alarm-train-lost", "assumed", "yapton", LOST, drop("alarm-train-lost", "on")),
     ("alarm-equipment", "assumed", "yapton", "fault add cctv failed; wait 9", drop("alarm-equipment", "on")),
+    ("alarm-wrong-way", "assumed", "yapton", "train up wrong-way; wait 9", drop("alarm-wrong-way", "on")),
+    ("alarm-approaching", "8", "balnamore", f"mode local; {TRAIN}", drop("alarm-approaching", "on")),
+    ("rise-when-cause-gone", "3", "chapel-lane", CALLED_OFF, shift("barrier", "rising", 5)),
+    ("hold-for-next-train", "8(1)(a)(ii)", "miniature-lights", TRAIN, shift("miniature", "green", -20)),
+    ("rise-timeout", "9(e)", "balnamore", SLOW_RISE, add(45, "light-yn", "dark")),
+    ("quiet-hours", "Sch1 11", "balnamore", f"clock 02:00; {TRAIN}", drop("volume", "night")),
+    ("quiet-hours", "Sch1 11", "balnamore", TRAIN, add(2, "volume", "night"), add(2, "time-switch", "night")),
+    ("offside-follows", "11(d)", "bushmills-road", CCTV, shift("barrier-slip", "lowered", 1.5)),
+    ("power-failure", "50", "wallingford", f"train up; wait 20; {NO_POWER}; wait 200", rise(200)),
+    ("train-starts-closing", "44", "wallingford", "wait 9", add(2, "treadle-up", "operated")),
+    ("rule-2", "14", "cullybackey-station", "train down; wait 60", add(9, "barrier-yn", "lowering")),
+    ("rule-2", "14", "cullybackey-station", "train down; wait 60", drop("alarm-approaching", "on")),
+    ("rule-3", "14", "cullybackey-station", "train down; wait 60", *go_dark(30)),
+    ("opens-only-when-told", "16(b)", "dunmere", WORKED, drop("command", "press raise")),
+    ("proceed-needs-button", "16(c)", "dunmere", WORKED, drop("command", "press crossing-clear")),
+    ("key-works-buttons", "16", "dunmere", WORKED, shift("key", "on", 10)),
+    ("yellow-lamps", "28", "dunmere", WORKED, shift("yellow", "off", -20)),
+    ("yellow-lamps-out", "28", "dunmere", WORKED, drop("yellow", "off")),
+    ("white-light", "21", "dunmere", WORKED, add(40, "light-yn", "dark")),
+    ("junction-answers", "4", "trafford-park", WORKED, shift("junction", "answered", 2)),
+    ("white-held-back", "13(e)", "trafford-park", WORKED, shift("indicator", "white", -5)),
+    ("rule-1", "13(b)", "trafford-park", WORKED, shift("pedestrian", "red", 3)),
+    ("reds-together", "13(d)", "trafford-park", WORKED, add(40, "light-zo", "green")),
+    ("train-holds-barriers", "13(f)", "trafford-park", WORKED, shift("light", "green", -10)),
+    ("proceed-needs-barriers", "1(d)", "cresswellford", WORKED, shift("signal", "proceed", -5)),
+    ("raise-needs-danger", "1(b)", "cresswellford", WORKED, add(40, "gate-y", "moving")),
+    ("closed-for-train", "1(d)", "cresswellford", WORKED, add(89, "gate-y", "moving")),
+    ("rule-1", "1(e)", "cresswellford", WORKED, add(120, "gate-y", "moving")),
+    ("green-light", "8(1)(a)(ii)", "miniature-lights", TRAIN, drop("miniature-z", "red")),
+    ("red-unless-green", "8(1)(a)(ii)", "miniature-lights", TRAIN, add(60, "miniature-y", "dark")),
+    ("rise-after-train", "8(1)(a)(ii)", "miniature-lights", TRAIN, shift("miniature", "green", 5)),
+    ("lost-train", "8(1)(a)(ii)", "miniature-lights", VANISHED, *go_dark(20, "miniature", "green", "yz")),
+    ("warning-time", "assumed", "open-crossing", TRAIN, shift("train", "on-road", -5)),
+    ("closed-for-train", "assumed", "open-crossing", TRAIN, shift("light", "dark", -20)),
 ]
 
 
@@ -193,8 +236,29 @@ def test_a_doctored_record_breaches_its_paragraph(simulate, case):
     assert {clause for _, clause in found} <= set(clauses(site))
 
 
+LIGHTS_AND_BUTTONS = """lights = { value = { y = ["yn"], z = ["zn"] }, assumed = true }
+buttons = { value = ["lower", "raise"], assumed = true }"""
+AMBER = ("[settings]", "[limits]\namber_s = { min = 2, assumed = true }\n[settings]\namber_s = 3")
+SIGN = ("[equipment]", "[equipment]\nsecond_train_sign = { value = true, para = '77' }")
+NO_GATES = ('gates = { value = ["y", "z"], para = "1" }', LIGHTS_AND_BUTTONS)
+OF_OTHER_PARTS = [
+    ("second-train-sign", "lissue", TWO_TRAINS, [SIGN], drop("second-train-sign", "on")),
+    ("second-train-sign-out", "lissue", TWO_TRAINS, [SIGN], drop("second-train-sign", "off")),
+    ("proceed-needs-reds", "cresswellford", WORKED, [NO_GATES, AMBER], add(0.5, "signal-down", "proceed")),
+]
+
+
+@pytest.mark.parametrize("case", OF_OTHER_PARTS, ids=lambda case: case[0])
+def test_parts_that_no_shipped_site_combines_are_judged(simulate, case):
+    rule, name, script, changes, edit = case
+    site, record = simulate(name, f"wait 1; {script}; unobstruct", *changes)
+    assert audit(site, record).breaches == []
+    assert rule in {breach.rule for breach in audit(site, doctored(record, [edit])).breaches}
+
+
 def test_every_rule_has_a_case():
-    assert {case[0] for case in CASES} == {rule.name for rule in RULES}
+    named = {case[0] for case in CASES + OF_OTHER_PARTS if not case[0].startswith("rule-")}
+    assert named == {rule.name for rule in RULES} | {*NAMES, "approach-locking"}
 
 
 def test_a_breach_says_when_what_was_required_and_what_happened(simulate):

@@ -6,6 +6,10 @@ from crossing.audit import audit
 
 WORKED = "signaller on; train up; until train-up on-road; signaller off; until barriers rising"
 CASES = {
+    "reds that fail unseen, and stay so for a day": (
+        "lodge-farm",
+        "train up; until barriers rising; wait 4; fault add lights both-reds-failed; wait 24h",
+    ),
     "a rise stopped as it starts": ("trooperslane", f"{WORKED}; press stop; press lower; wait 9"),
     "reds that fail as a rise starts": (
         "lodge-farm",

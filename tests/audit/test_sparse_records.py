@@ -34,7 +34,8 @@ def test_a_sound_record_passes_with_any_two_kinds_of_line_left_out(simulate, nam
         name, "try signaller on; wait 1; train up from=outer; wait 20; train down; wait 200"
     )
     kinds = sorted({event["device"].partition("-")[0] for event in record})
-    for left_out in combinations(kinds, 2):
+    # Without its lights, a crossing that has nothing else shows too little to judge at all.
+    for left_out in combinations([kind for kind in kinds if kind != "miniature"], 2):
         assert not rules(site, public(record, left_out)), left_out
 
 

@@ -4,6 +4,7 @@ from attrs import frozen
 
 from crossing.audit.causes import Causes, faults, undetected
 from crossing.site import Site
+from crossing.site.devices import trains_of
 from crossing.site.model import Approach
 
 
@@ -19,12 +20,26 @@ class Way:
     trains: tuple[str, ...]
     signal: str
     permissive: str
+    waits: bool  # its trains wait at a signal or a stop board, and do not count on the crossing to close
     places: dict[str, int]  # where each of its track's sections is in the row
     hidden_by: Causes  # the faults that can keep one of its trains from being known for what it is
 
     @property
     def unnoticed(self) -> Causes:
         return (f"{self.track} only just silent",)
+
+    @property
+    def locking(self) -> str:
+        return f"approach locking on {self.name}"
+
+    @property
+    def past_signal(self) -> str:
+        return f"train-{self.name} past its signal"
+
+    @property
+    def untold(self) -> Causes:
+        """Why a train that should have waited to be told is at the road all the same."""
+        return (f"train-{self.name} overrun", f"train-{self.name} went on with no white light")
 
     @property
     def too_fast(self) -> Causes:
@@ -36,6 +51,7 @@ class Layout:
     ways: tuple[Way, ...]
     sections: tuple[str, ...]
     island: int
+    silences: Causes
 
 
 def layouts(site: Site) -> list[Layout]:
@@ -48,7 +64,10 @@ def _layout(site: Site, names: list[str]) -> Layout:
     island = len(near)
     ways = [_way(site, names[0], names, 1, sections, range(island + 1 if others else len(sections)))]
     ways += [_way(site, name, names, -1, sections, range(island, len(sections))) for name in names[1:]]
-    return Layout(tuple(ways), sections, island)
+    silences = tuple(
+        x for way in ways for device in (way.track, way.treadle) for x in faults(device, "silent")
+    )
+    return Layout(tuple(ways), sections, island, silences)
 
 
 def _towards_the_road(approach: Approach) -> list[str]:
@@ -65,9 +84,10 @@ def _way(site: Site, name: str, line: list[str], step: int, sections: tuple[str,
         step,
         f"track-{name}",
         f"treadle-{name}",
-        (f"train-{name}", f"train-{name}-2", f"train-{name}-3"),
+        trains_of(name),
         f"signal-{name}" if signalled else f"indicator-{name}",
         "proceed" if signalled else "white",
+        signalled or site.approaches[name].stop_board_m is not None,
         {sections[place]: place for place in covered},
         tuple(shared) if line[1:] else undetected(f"track-{name}"),
     )

@@ -52,6 +52,14 @@ class Line:
     def shows_everything(self) -> bool:
         return self.by_sections and len(set().union(*self._known.values())) == len(self.layout.sections)
 
+    def beyond_the_road(self, way: Way) -> bool | None:
+        """Whether any section on an approach's far side is occupied, if the record shows."""
+        layout = self.layout
+        far = range(layout.island + 1, len(layout.sections)) if way.step > 0 else range(layout.island)
+        if self._by_sections:
+            return self._by_sections.occupied(far)
+        return False if all(self._s.state.get(track) == "clear" for track in self._tracks) else None
+
     def update(self, devices: set[str]) -> None:
         """Take the lines that these devices have had at this instant."""
         s = self._s
@@ -180,7 +188,7 @@ class Line:
     def _lock(self, trains: list[Train]) -> None:
         """The signal has gone back. That locks the barriers for the train that it was shown to."""
         s = self._s
-        for train in trains if s.site.rules.approach_locking else ():
+        for train in trains if trains and s.stands(trains[0].way.locking) else ():
             seen = train.by_sections or s.state.get(train.way.track) != "clear"
             if seen and train.sought_at is None and s.settled(train.appeared) and not train.wrong_way:
                 train.locked_at = s.now

@@ -19,6 +19,7 @@ from crossing.audit.railway.train import (
     Moves,
     Train,
     at_danger,
+    reaches_road,
 )
 from crossing.audit.states import NEVER, States
 
@@ -51,6 +52,16 @@ class SectionFollower:
         for at in range(len(pictures)):
             if left := set(self._holder).difference(*pictures[at:]):
                 self._clear_all(left)
+
+    def occupied(self, places: range) -> bool | None:
+        """None if the record does not show them all."""
+        return (
+            True
+            if not self._holder.keys().isdisjoint(places)
+            else None
+            if set(places) - self._known
+            else False
+        )
 
     def treadle(self, way: Way) -> None:
         """It adds a train, unless the sections show the same one."""
@@ -152,6 +163,8 @@ class SectionFollower:
         self._holder[place] = train
         train.sought_at = train.lost_at = train.given_up_at = None
         train.sweeping.update(x for x in self.trains if x.sought_at == place and x.step == train.step)
+        for other in train.sweeping if train.appeared == s.now else ():
+            other.unsure = True  # a train that fills two sections at once may be the one that was lost
         if (place - self._island) * train.step > 0:
             if train.zone is not LEAVING and not self._short_of_clear(train):
                 self._pass(train)
@@ -160,11 +173,14 @@ class SectionFollower:
         if train.strikes_in is None and train.zone is not OUTER:
             train.strikes_in = s.now
         passing = train.zone in (INSIDE, ROAD) and was not in (INSIDE, ROAD) and not train.wrong_way
+        if passing:
+            s.end(train.way.past_signal)
         if (passing or (train.wrong_way and train.zone is ROAD)) and at_danger(s, train.way):
             train.overran_at = s.now
             train.unsure |= not watched or (was is SOMEWHERE)
         if train.zone is ROAD:
             train.arrived_at = s.now
+            reaches_road(s, train)
             self._moves.arrived.append(train)
 
     def _short_of_clear(self, train: Train) -> bool:
@@ -230,6 +246,7 @@ class SectionFollower:
 
     def _join(self, train: Train, leader: Train) -> None:
         if leader.step != train.step:
+            leader.unsure = True  # two have met head on, so one of them was no train
             self._s.end(DISORDER)
         leader.phantom &= train.phantom
         leader.sweeping |= train.sweeping

@@ -1,7 +1,16 @@
 """Follows trains where there are no sections to go by: by their own lines, or by a whole track."""
 
 from crossing.audit.railway.layout import Layout, Way
-from crossing.audit.railway.train import APPROACH, INSIDE, ROAD, SOMEWHERE, Moves, Train, at_danger
+from crossing.audit.railway.train import (
+    APPROACH,
+    INSIDE,
+    ROAD,
+    SOMEWHERE,
+    Moves,
+    Train,
+    at_danger,
+    reaches_road,
+)
 from crossing.audit.states import States, number
 
 
@@ -39,9 +48,11 @@ class TrainFollower:
         train = self._named[device] = train or self._appear(device, way)
         if state == "past-signal" and train.zone is APPROACH:
             train.zone = INSIDE
+            s.end(way.past_signal)
             train.overran_at = s.now if device in s.changed and at_danger(s, way) else None
         elif state == "on-road" and train.zone is not ROAD:
             train.zone, train.arrived_at = ROAD, s.since[device]
+            reaches_road(s, train)
             self._moves.arrived.extend([train] * (device in s.changed))
         if (number(line, "speed_m_s") or 0) > way.approach.fastest_m_s * 1.005:
             s.end(f"train-{way.name} above line speed")

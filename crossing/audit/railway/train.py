@@ -71,5 +71,12 @@ class Moves:
     passed: list[Train] = field(factory=list)
 
 
+def reaches_road(s: States, train: Train) -> None:
+    """A driver who is not shown white at a stop board may go on at caution, and answers for that."""
+    way = train.way
+    if way.approach.stop_board_m is not None and s.last(f"{way.signal} white") < train.appeared:
+        s.end(way.untold[1])
+
+
 def at_danger(s: States, way: Way) -> bool:
     return s.state.get(way.signal) == "danger" and not s.lately(f"{way.signal} proceed")

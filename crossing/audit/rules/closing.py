@@ -3,8 +3,9 @@
 from itertools import pairwise
 
 from crossing.audit import causes as c
-from crossing.audit.railway.train import APPROACH, SOMEWHERE, Train
+from crossing.audit.road import UNLIT
 from crossing.audit.rule import (
+    AT_ONCE_S,
     KEPT,
     PROMPTLY_S,
     Findings,
@@ -25,83 +26,62 @@ LAMP_CHANGE_S = 0.25
 
 
 def _staged(site: Site) -> bool:
-    return len(c.stages(site)) > 1
+    return len(site.equipment.barriers) > 1
 
 
-@rule("button-starts-closing", "limits.amber_s", "command light")
+def _every_train_closes(site: Site) -> bool:
+    plain = [row for row in doing(site, Action.CLOSE) if not (row.whilst or row.approach or row.after_s)]
+    return any(str(row.when) == "train-approaching" for row in plain)
+
+
+@rule("button-starts-closing", "limits.amber_s", "command light|miniature|barrier|gate", watches="junction")
 def button_starts_closing(s: Scene) -> Findings:
     pressed = s.latest(s.causes.lower)
-    if pressed == NEVER or "light" not in s.seen:
+    if pressed == NEVER or not s.road.shown:
         return
-    if s.road.aspect != "dark":
+    if s.road.responded(pressed):
         if pressed == s.now:
             yield KEPT
-    elif pressed > _last_lit(s):
-        excuses = (*c.RAISE, *c.MODE_CHANGE, *c.POWER, *s.causes.camera, *_all_lights_faulty(s, pressed))
-        yield standing(
-            "the lights must show once a button starts a closure; they stayed dark", excuses, pressed
-        )
+    else:
+        excuses = (*c.RAISE, *c.MODE_CHANGE, *s.causes.cannot_start, *s.unlit_by_faults(pressed))
+        excuses += () if s.road.lamps else (*s.causes.kept_up, *c.STOP)
+        what = "the lights must show" if s.road.lamps else "the road must start to close"
+        did = "they stayed dark" if s.road.lamps else "it stayed open"
+        wait_s = AT_ONCE_S + (0 if s.road.lamps else s.site.settings.red_before_descent_s)
+        yield standing(f"{what} once a button starts a closure; {did}", excuses, pressed, wait_s)
 
 
-def _last_lit(s: Scene) -> float:
-    return s.latest(f"{light} {lit}" for light in s.of["light"] for lit in ("amber", "red"))
-
-
-def _all_lights_faulty(s: Scene, since: float) -> c.Causes:
-    return () if s.sound_lights(since) else s.causes.lights
+@rule("junction-answers", "equipment.junction_controller", "junction light")
+def junction_answers(s: Scene) -> Findings:
+    if s.road.amber_at == s.now and "junction" in s.seen:
+        text = "the amber must wait for the junction's controller; it showed with no answer"
+        yield KEPT if s.lately("junction answered") else wrong(text, c.faults("junction", "silent"))
+    elif s.state.get("junction") == "answered" and s.road.shown and s.road.last_lit() < s.since["junction"]:
+        text = "the amber must show once the junction's controller has answered; it did not"
+        since = s.since["junction"]
+        yield standing(text, (*s.causes.cannot_start, *s.unlit_by_faults(since), *c.RAISE), since)
 
 
 @rule(
     "train-starts-closing",
-    "rules.closing_starts_on",
-    "train|track light",
-    watches="command",
-    applies=lambda site: site.rules.closing_starts_on != "button",
+    "close",
+    "train|track light|miniature",
+    watches="passing",
+    only="passing",
+    applies=_every_train_closes,
 )
-def train_starts_closing(s: Scene) -> Findings:
-    if not s.automatic or "light" not in s.seen:
-        return
-    calls = [(train, _calls_for_closure(s, train)) for train in s.trains]
-    for line in s.lines if s.site.rules.closing_starts_on == "train" else ():
-        # Where the record hides the strike-in, all that is sure is that it came before the train left.
-        calls += [(train, train.appeared) for train in line.passed if train.strikes_in is None]
-    for train, called in calls:
-        if called is None or called == NEVER:
-            continue
-        if s.road.aspect != "dark" or _last_lit(s) > called + 1:
-            yield from [KEPT] * (called <= s.road.lit_at <= called + PROMPTLY_S + s.slack_s)
-            continue
-        unseen = train.way.hidden_by + s.causes.lost if train.unsure or not train.by_sections else ()
-        excuses = (*c.NOT_AUTO, *c.POWER, *c.RAISE, *unseen, *s.causes.camera, *_all_lights_faulty(s, called))
-        text = f"{train.name} must start the closure as it approaches; the lights stayed dark"
-        gone = train.passed_at == s.now
-        yield wrong(text, excuses, called) if gone else overdue(text, called, PROMPTLY_S, excuses, called)
-
-
-def _calls_for_closure(s: Scene, train: Train) -> float | None:
-    """Since when this train has called for the road to be closed, if it does."""
-    way, starts_on = train.way, s.site.rules.closing_starts_on
-    if train.strikes_in in (None, NEVER) or train.given_up(s):
-        return None
-    if starts_on == "train":
-        return train.strikes_in
-    if train.zone not in (APPROACH, SOMEWHERE) or train.wrong_way or train.sought_at is not None:
-        return None
-    if starts_on != "route-and-train":
-        return train.strikes_in
-    routed = s.last(f"route set {way.name}")
-    spent: c.Causes = (
-        f"route cancel {way.name}",
-        f"{way.signal} proceed",
-        "mode local",
-        *c.RESTART,
-        *c.POWER,
-    )
-    spent += (*s.causes.track, *s.causes.overrun)
-    passed_at = max(s.passed_at[x] for line in s.lines if way in line.ways for x in line.ways)
-    if routed <= max(s.latest(spent), passed_at) + s.slack_s or train.strikes_in is None:
-        return None
-    return max(routed, train.strikes_in) if train.zone is APPROACH or routed <= train.strikes_in else None
+def unplaced_train_starts_closing(s: Scene) -> Findings:
+    """Where the record hides the strike-in, all that is sure is that it came before the train left."""
+    for train in (x for line in s.lines for x in line.passed if x.strikes_in is None):
+        if (
+            train.appeared != NEVER
+            and s.automatic
+            and s.road.shown
+            and not s.road.responded(train.appeared + 1)
+        ):
+            excuses = (*c.NOT_AUTO, *c.RAISE, *s.causes.cannot_start, *s.unlit_by_faults(train.appeared))
+            text = f"{train.name} must start the closure as it approaches; the lights stayed dark"
+            yield wrong(text, excuses + train.way.hidden_by + s.causes.lost, train.appeared)
 
 
 @rule("normally-raised", "paragraphs.normally_raised", "light track mode", only="light")
@@ -110,13 +90,16 @@ def normally_raised(s: Scene) -> Findings:
     blind_to_buttons = s.site.equipment.buttons and s.latest(s.causes.lower) == NEVER
     if s.road.amber_at != s.now or blind_to_buttons or not {"track", "mode"} <= s.seen:
         return
-    trains = [f"{way.track} occupied" for way in s.ways if s.site.rules.closing_starts_on != "button"]
+    trains = [f"{way.track} occupied" for way in s.ways if s.causes.rows(Action.CLOSE)]
     trains += [f"{way.treadle} operated" for way in s.ways]
-    if s.latest((*trains, *s.causes.lower, "mode local")) >= s.now - PROMPTLY_S - s.slack_s:
+    rows = s.causes.rows(Action.CLOSE, Action.LIGHTS_ONLY)
+    called = s.latest((*trains, *s.causes.lower, *rows, "mode local", "junction answered"))
+    if called >= s.now - PROMPTLY_S - s.slack_s:
         yield KEPT
     else:
         text = "the road may be closed only for a train or by a button; a closure began with neither"
-        yield wrong(text, (*s.causes.closing, *s.causes.lights, *s.causes.barriers), s.now - PROMPTLY_S)
+        excuses = (*s.causes.closing, *s.causes.lights, *s.causes.barriers, *s.causes.cannot_start)
+        yield wrong(text, excuses + s.causes.reds_forced, s.now - PROMPTLY_S)
 
 
 def _reds_at_once(s: Scene, light: str) -> c.Causes:
@@ -124,8 +107,9 @@ def _reds_at_once(s: Scene, light: str) -> c.Causes:
     lamp = c.faults(light, "amber-failed", "both-reds-failed", "silent")
     return (
         *lamp,
-        *s.causes.overrun,
-        *c.POWER,
+        *s.causes.reds_forced,
+        *s.causes.rows(Action.HOLD_DOWN),
+        *s.causes.unlit,
         *c.RESTART,
         *s.causes.silent_barrier,
         *s.causes.hands,
@@ -145,7 +129,7 @@ def amber(s: Scene) -> Findings:
     for light in s.became("light", "red"):
         if (shown_s := _amber_before_red_s(s, light)) is None:
             continue
-        if shown_s >= (limit.min or 0) - s.slack_s or any(map(s.stands, s.causes.overrun)):
+        if shown_s >= (limit.min or 0) - s.slack_s or s.sure(Action.SHOW_REDS):
             yield KEPT
         elif shown_s or s.road.left_raised_at in (None, s.now):
             what = f"showed it for {shown_s:.2f} s" if shown_s else "went to red without it"
@@ -157,7 +141,7 @@ def _amber_before_red_s(s: Scene, light: str) -> float | None:
     """None where the record does not show it, or shows a dark spell between the two."""
     if s.before(light) == "amber":
         return s.lasted_s(light)
-    if s.before(light) != "dark":
+    if s.before(light) not in UNLIT:
         return None
     if not _dark_after_amber(s, light):
         return 0.0
@@ -165,7 +149,7 @@ def _amber_before_red_s(s: Scene, light: str) -> float | None:
 
 
 def _dark_after_amber(s: Scene, light: str) -> bool:
-    return s.before(light) == "dark" and s.last(f"{light} amber") == s.changed[light][1] > s.now - 30
+    return s.before(light) in UNLIT and s.last(f"{light} amber") == s.changed[light][1] > s.now - 30
 
 
 @rule("red-follows-amber", "paragraphs.red_follows_amber", "light")
@@ -189,16 +173,14 @@ def red_before_descent(s: Scene) -> Findings:
             yield KEPT
         else:
             when = f"after {shown_s:.2f} s" if shown_s >= 0 else "with no red showing"
-            falls = c.POWER if s.site.rules.power_failure != "stay" else ()
-            excuses = (*falls, *s.causes.brought_down, *c.RESTART)
+            excuses = (*s.causes.brought_down, *c.RESTART)
             yield wrong(f"{asks}; {starting[0]} started {when}", excuses, s.now - limit.min)
     if limit.max is not None and road.aspect == "red" and road.after_amber:
         for barrier in road.stages[0]:
             if s.state.get(barrier) == "raised" and s.last(f"{barrier} lowering") < road.red_at:
                 causes = s.causes
                 excuses = (*causes.keeping_open(barrier), *causes.halted, *causes.kept_up, *causes.opening)
-                excuses += c.OBSTRUCTION * s.site.rules.obstacle_release
-                excuses += ("alarm-approaching on",) * bool(doing(s.site, Action.LIGHTS_ONLY))
+                excuses += causes.cannot_lower + causes.rows(Action.LET_OUT)
                 yield overdue(f"{asks}; {barrier} started later", road.red_at, limit.max, excuses, _begun(s))
 
 
@@ -239,6 +221,7 @@ def _descents(s: Scene, barriers: tuple[str, ...]) -> Findings:
                 *c.hindered(barrier),
                 *c.faults(barrier, *c.SLOWING),
                 *s.causes.halted,
+                *s.causes.cannot_lower,
                 *s.causes.opening,
             )
             if s.last(f"{barrier} stopped") >= began:
@@ -259,6 +242,7 @@ def _follows(s: Scene, nearside: tuple[str, ...], offside: tuple[str, ...]) -> F
         if s.state.get(barrier) in ("lowering", "lowered") and s.before(barrier) == "raised":
             up = [b for b in nearside if b in s.state and not s.lately(f"{b} lowered", grace_s)]
             excuses = c.hindered(barrier) if s.latest(s.causes.hands) > s.road.closed_at else ()
+            excuses += s.causes.brought_down
             yield wrong(f"{asks}; {barrier} started while {positions(s, up)}", excuses) if up else KEPT
         elif s.state.get(barrier) == "raised" and all(s.state.get(b) == "lowered" for b in nearside):
             down_at = max(s.since[b] for b in nearside)
@@ -266,6 +250,7 @@ def _follows(s: Scene, nearside: tuple[str, ...], offside: tuple[str, ...]) -> F
                 excuses = (
                     *s.causes.keeping_open(barrier),
                     *s.causes.halted,
+                    *s.causes.cannot_lower,
                     *s.causes.opening,
                     *s.causes.kept_up,
                 )

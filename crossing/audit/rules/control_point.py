@@ -8,6 +8,8 @@ from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
 from crossing.site.devices import facing
 from crossing.site.model import SIDES
+from crossing.site.rows import doing
+from crossing.site.vocabulary import ACTIONS, Action
 
 rule = Rules()
 # Whether a lamp should be on (None if the record does not show), and why it might not follow.
@@ -20,6 +22,10 @@ def _follows(s: Scene, device: str, when: str, wanted: bool | None, excuses: c.C
         return
     if (state == "on") != wanted:
         asks = f"{device} must be on {'' if wanted else 'only '}when {when}"
+        if not wanted and device in ACTIONS:
+            if s.sure(ACTIONS[device]):
+                return
+            excuses += s.causes.rows(ACTIONS[device])
         yield standing(f"{asks}; it was {state}", excuses, allow_s=PROMPTLY_S + s.unaware_s())
     elif device in s.changed:
         yield KEPT
@@ -49,7 +55,7 @@ def _supply(*states: str) -> Condition:
 
 def _barriers(state: str) -> Condition:
     def condition(s: Scene) -> tuple[bool | None, c.Causes]:
-        shown = set(map(s.state.get, s.of["barrier"]))
+        shown = set(map(s.road.position.get, s.road.closers))
         wanted = False if shown - {state, None} else None not in shown or None
         return wanted, s.causes.unproved + s.causes.stuck + c.POWER
 
@@ -67,14 +73,14 @@ def _reds_showing(s: Scene) -> tuple[bool | None, c.Causes]:
     red, unknown = set(s.those("light", "red")), set(s.of["light"]) - s.state.keys()
     surely = _enough_reds(s, red)
     maybe = _enough_reds(s, red | unknown) if unknown else surely
-    return surely if surely == maybe else None, (*s.causes.silent_light, *c.POWER)
+    return surely if surely == maybe else None, (*s.causes.silent_light, *s.causes.unlit)
 
 
 _indication("mains-available", "the main supply is available", "power", _supply("mains"))
 _indication("mains-failed", "the main supply has failed", "power", _supply("standby", "dead"))
 _indication("standby", "standby power is in use", "power", _supply("standby"))
-_indication("raised", "every barrier is raised", "barrier", _barriers("raised"))
-_indication("lowered", "every barrier is lowered", "barrier", _barriers("lowered"))
+_indication("raised", "every barrier is raised", "barrier|gate", _barriers("raised"))
+_indication("lowered", "every barrier is lowered", "barrier|gate", _barriers("lowered"))
 _indication("reds-showing", "the reds are showing", "light", _reds_showing)
 
 
@@ -85,7 +91,7 @@ def _alarm(name: str, when: str, needs: str, condition: Condition) -> None:
         device,
         f"alarms.{option}",
         f"{device} {needs}",
-        watches="buzzer barrier light",
+        watches="buzzer barrier light row",
         applies=lambda site: getattr(site.alarms, option),
         only="trouble",
         final=True,
@@ -113,7 +119,11 @@ def _reds_failed(s: Scene) -> tuple[bool | None, c.Causes]:
     due = any(failed.issuperset(lights) for lights in groups)
     # A failure is found only while the reds are meant to be lit.
     lit = s.road.aspect == "red" or bool(s.those("barrier", "lowered"))
-    return due if lit or not due else None, (*s.causes.silent_light, *c.POWER, *s.causes.silent_barrier)
+    return due if lit or not due else None, (
+        *s.causes.silent_light,
+        *s.causes.unlit,
+        *s.causes.silent_barrier,
+    )
 
 
 _alarm("mains-failed", "the main supply has failed", "power", _supply("standby", "dead"))
@@ -132,11 +142,15 @@ def alarm_slow(s: Scene) -> Findings:
     road, slow_s = s.road, s.site.settings.slow_s
     movements = []
     if "raising" in s.site.alarms.slow and (road.left_raised_at or road.rise_at + 1) < road.rise_at:
-        movements.append(("raising", road.rise_at, (*s.causes.closing, *c.OBSTRUCTION)))
+        movements.append(
+            ("raising", road.rise_at, (*s.causes.closing, *s.causes.unrisen, *s.causes.cannot_raise))
+        )
     if "lowering" in s.site.alarms.slow:
         for began, pair in zip(road.descent_at, road.stages, strict=True):
             if any(barrier in s.state and s.last(f"{barrier} lowered") < began for barrier in pair):
-                movements.append(("lowering", began, s.causes.opening + s.causes.kept_up))
+                movements.append(
+                    ("lowering", began, s.causes.opening + s.causes.kept_up + s.causes.cannot_lower)
+                )
     for movement, began, called_off in movements:
         text = f"a warning must be given when {movement} takes over {slow_s:g} s; alarm-slow stayed off"
         excuses = (*called_off, *s.causes.halted, *s.causes.hands, "alarm-slow on")
@@ -146,7 +160,7 @@ def alarm_slow(s: Scene) -> Findings:
 @rule(
     "alarm-long-closure",
     "limits.long_closure_s alarms.long_closure",
-    "alarm-long-closure barrier",
+    "alarm-long-closure barrier|gate|light|miniature",
     watches="buzzer light",
 )
 def alarm_long_closure(s: Scene) -> Findings:
@@ -156,7 +170,7 @@ def alarm_long_closure(s: Scene) -> Findings:
     began = road.closed_at if from_lights and not road.is_open else road.left_raised_at
     if began is None or began == NEVER:
         return
-    excuses = (*c.POWER, *c.RESTART, *s.causes.silent_barrier)
+    excuses = (*s.causes.unlit, *c.RESTART, *s.causes.silent_barrier, *s.causes.reds_forced)
     most_s = limit.max if limit and limit.max else s.site.settings.long_closure_s + PROMPTLY_S
     if s.state.get(alarm) == "off" and s.last(f"{alarm} on") < began:
         text = f"the alarm must sound within {most_s:g} s of the road closing; {alarm} stayed off"
@@ -180,7 +194,6 @@ def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes
     "",
     "alarm-overrun train|sections signal",
     watches="buzzer track",
-    applies=lambda x: x.rules.overrun,
     only="trouble",
 )
 def alarm_overrun(s: Scene) -> Findings:
@@ -200,8 +213,45 @@ def alarm_overrun(s: Scene) -> Findings:
 def alarm_train_lost(s: Scene) -> Findings:
     lost = [x for x in s.trains if x.lost_at is not None and x.given_up_at is None]
     due = any(not x.unsure for x in lost)
-    silent = tuple(f"fault {x.way.track} silent" for x in lost)
-    return _product_alarm(s, "alarm-train-lost", "a train has vanished", due, silent)
+    # A section that has stuck can be taken for the train, and so account for it.
+    tracks = (way.track for train in lost for way in s.line_of[train.way].ways)
+    excuses = tuple(cause for track in tracks for cause in c.faults(track, "silent", "stuck-occupied"))
+    return _product_alarm(s, "alarm-train-lost", "a train has vanished", due, excuses)
+
+
+@rule("alarm-wrong-way", "", "alarm-wrong-way sections", watches="buzzer track", only="trouble")
+def alarm_wrong_way(s: Scene) -> Findings:
+    due = any(x.wrong_way and x.by_sections and x.lost_at is None and not x.unsure for x in s.trains)
+    return _product_alarm(s, "alarm-wrong-way", "a train is coming the wrong way", due, s.causes.track)
+
+
+def _only_by_rows(name: str, cites: str, target: str, action: Action) -> None:
+    """A lamp that rows light must be out when none does."""
+
+    @rule(name, f"{cites} {action}", target, watches="row", applies=lambda site: doing(site, action))
+    def check(s: Scene) -> Findings:
+        lit = [x for x in s.of[target] or (target,) if s.state.get(x) == "on"]
+        for device in lit if not s.sure(action) else ():
+            text = f"{device} must be on only while a rule lights it; it was on"
+            excuses = (*s.causes.rows(action), *c.faults(device, "silent"), *c.RESTART)
+            yield standing(text, excuses, allow_s=PROMPTLY_S + s.unaware_s())
+        for device in s.changed.keys() & (s.of[target] or (target,)):
+            early = action is Action.FAILED_LAMP and s.before(device) == "on" and not lit and s.sure(action)
+            text = "the failure indication must stay on until the failure is put right; it went out sooner"
+            yield wrong(text, (*c.RESTART, *s.causes.silent_barrier)) if early and s.exact else KEPT
+
+
+_only_by_rows("failure-indication", "indications.failed", "indication-failed", Action.FAILED_LAMP)
+_only_by_rows("yellow-lamps-out", "equipment.yellow_lamps", "yellow", Action.SHOW_YELLOW)
+_only_by_rows("second-train-sign-out", "equipment.second_train_sign", "second-train-sign", Action.SHOW_SIGN)
+
+
+@rule("key-works-buttons", "equipment.keyswitch", "key command", only="command")
+def key_works_buttons(s: Scene) -> Findings:
+    for button in s.site.equipment.buttons if "key" in s.seen else ():
+        if s.last(f"press {button}") == s.now:
+            text = f"the buttons must work only with the key on; '{button}' was accepted without it"
+            yield KEPT if s.lately("key on") else wrong(text)
 
 
 @rule("alarm-equipment", "", "alarm-equipment fault", watches="buzzer", only="trouble")
@@ -209,7 +259,7 @@ def alarm_equipment(s: Scene) -> Findings:
     began = [
         t
         for (device, kind), t in s.faults.items()
-        if kind == "silent" or (kind == "failed" and not device.startswith("pedestrian"))
+        if kind == "silent" or (kind == "failed" and device.startswith(("sounder", "detector", "cctv")))
     ]
     for found in _product_alarm(
         s, "alarm-equipment", "a device has failed or is silent", bool(began), c.POWER

@@ -2,18 +2,14 @@
 
 from crossing.audit import causes as c
 from crossing.audit.railway.train import APPROACH, INSIDE, OUTER, ROAD, SOMEWHERE, Train
-from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, wrong
+from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rule, Rules, kinds_in, overdue, wrong
 from crossing.audit.rules.protection import signalled
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER, STANDING
 from crossing.site.model import M_S_PER_MPH
 
 rule = Rules()
-
-
-def lifted(s: Scene) -> str:
-    """A barrier that its machine has just raised from lowered, or ''."""
-    return next((barrier for barrier in s.road.starting_up if s.before(barrier) == "lowered"), "")
+_SHUTTERS = "barrier|gate|light|miniature"
 
 
 def _late_start(s: Scene, barrier: str) -> bool:
@@ -24,29 +20,21 @@ def _late_start(s: Scene, barrier: str) -> bool:
 @rule(
     "raise-needs-danger",
     "paragraphs.raise_needs_danger",
-    "signal barrier",
+    "signal barrier|gate|light",
     applies=signalled,
     vital=True,
     only="rise",
 )
 def raise_needs_danger(s: Scene) -> Findings:
-    if (barrier := lifted(s)) and "signal" in s.seen:
+    if (barrier := s.road.lifted) and "signal" in s.seen:
         cleared = [way.signal for way in s.ways if s.cleared(way)]
-        asks = "no barrier may rise unless the signals are at danger"
-        yield wrong(f"{asks}; {barrier} rose with {cleared[0]} at proceed") if cleared else KEPT
+        asks = "the road must not open unless the signals are at danger"
+        yield wrong(f"{asks}; {_opened(s, barrier)} with {cleared[0]} at proceed") if cleared else KEPT
 
 
-@rule(
-    "approach-locking",
-    "rules.approach_locking",
-    "signal|indicator barrier train|track",
-    applies=lambda site: site.rules.approach_locking and site.equipment.protection != "none",
-    vital=True,
-    only="rise trouble",
-)
-def approach_locking(s: Scene) -> Findings:
+def _approach_locking(s: Scene) -> Findings:
     release_s, rose = s.site.settings.release_s, s.road.rise_at
-    asks = f"a cleared signal must lock the barriers until its train has passed, or for {release_s:g} s"
+    asks = f"a cleared signal must lock the road closed until its train has passed, or for {release_s:g} s"
     locking = [train for train in s.trains if train.locked_at is not None]
     if rose == s.now and not locking and s.last_passed and s.last_passed.zone is not SOMEWHERE:
         yield from [KEPT] * (s.latest(f"{x.signal} {x.permissive}" for x in s.ways) > s.road.closed_at)
@@ -55,16 +43,40 @@ def approach_locking(s: Scene) -> Findings:
         if train.zone is SOMEWHERE:
             if locked_at <= rose < locked_at + release_s - s.slack_s and not train.by_sections:
                 yield from _rose_with_track_occupied(s, train, asks)
-        elif barrier := lifted(s):
-            text = f"{asks}; {barrier} rose {s.now - locked_at:.1f} s after {way.signal} went back"
+        elif barrier := s.road.lifted:
+            text = f"{asks}; {_opened(s, barrier)} {s.now - locked_at:.1f} s after {way.signal} went back"
             yield wrong(text, _hidden(s, train), train.appeared) if train.locked(s) else KEPT
+
+
+# A site has this for each row that says 'approach-lock'. The lock itself is set as the signal goes back.
+APPROACH_LOCKING = Rule(
+    "approach-locking",
+    _approach_locking,
+    (),
+    ("signal|indicator", _SHUTTERS, "train|track"),
+    kinds_in(f"signal indicator train track {_SHUTTERS}"),
+    frozenset(("rise", "trouble")),
+    vital=True,
+)
+
+
+def _opened(s: Scene, device: str) -> str:
+    """Such as 'barrier-yn rose'."""
+    verb = (
+        "rose"
+        if device in s.of["barrier"]
+        else "opened"
+        if device in s.of["gate"]
+        else f"went {s.state[device]}"
+    )
+    return f"{device} {verb}"
 
 
 def _hidden(s: Scene, train: Train) -> c.Causes:
     """A failed track explains nothing of a train that the crossing had detected: it must hold a lost one."""
     if train.by_sections or (train.detected and train.strikes_in is not None and _seen_in(s, train)):
         return train.way.unnoticed
-    return train.way.hidden_by
+    return train.way.hidden_by + (f"train-{train.way.name} the wrong way",) * train.wrong_way
 
 
 def _seen_in(s: Scene, train: Train) -> bool:
@@ -97,25 +109,29 @@ def _rose_with_track_occupied(s: Scene, train: Train, asks: str) -> Findings:
 
 @rule(
     "train-holds-barriers",
-    "paragraphs.rise_after_train",
-    "barrier train|sections",
+    "paragraphs.rise_after_train paragraphs.green_light",
+    f"{_SHUTTERS} train|sections",
     watches="track",
     vital=True,
     only="rise trouble",
 )
 def train_holds_barriers(s: Scene) -> Findings:
-    asks = "the barriers must stay down until the train has passed clear"
-    barrier, worked_by_trains = lifted(s), not s.trains_wait and s.automatic
+    asks = "the road must stay closed until the train has passed clear"
+    barrier = s.road.lifted
     for train in s.trains:
         if train.zone is SOMEWHERE and not train.by_sections:
             struck_in = STANDING if train.strikes_in is None else train.strikes_in
-            if worked_by_trains and struck_in + s.slack_s < s.road.rise_at > s.last("local raise") + 1:
+            if (
+                s.automatic
+                and not train.way.waits
+                and struck_in + s.slack_s < s.road.rise_at > s.last("local raise") + 1
+            ):
                 yield from _rose_with_track_occupied(s, train, asks)
     if not barrier:
         return
     holding = [x for x in s.trains if _holds(s, x, barrier) and not x.given_up(s)]
     for train in holding or [x for x in s.sighted if _holds(s, x, barrier)]:
-        text = f"{asks}; {barrier} rose while {train.name} was {train.zone.value}"
+        text = f"{asks}; {_opened(s, barrier)} while {train.name} was {train.zone.value}"
         yield wrong(text, _hidden(s, train), train.appeared)
         return
     if s.last_passed and s.last_passed.zone is not SOMEWHERE and s.last_passed.passed_at > s.road.closed_at:
@@ -128,14 +144,14 @@ def _holds(s: Scene, train: Train, barrier: str) -> bool:
     if train.zone is ROAD or (train.zone is INSIDE and s.signalled):
         return True
     due = train.zone in (APPROACH, INSIDE) and train.strikes_in is not None and s.settled(train.strikes_in)
-    worked = (not s.trains_wait or train.wrong_way) and s.automatic
+    worked = (not train.way.waits or train.wrong_way) and s.automatic
     return due and worked and not _late_start(s, barrier) and not s.lately("local raise")
 
 
 @rule(
     "lost-train",
-    "paragraphs.rise_after_train",
-    "barrier train|sections track",
+    "paragraphs.rise_after_train paragraphs.green_light",
+    f"{_SHUTTERS} train|sections track",
     vital=True,
     only="rise trouble",
 )
@@ -143,11 +159,11 @@ def lost_train(s: Scene) -> Findings:
     for train in s.trains:
         if train.lost_at is None:
             continue
-        if s.settled(train.lost_at) and (barrier := lifted(s)) and train.lost(s):
-            text = f"a train that vanishes has not passed; {barrier} rose with {train.name} still lost"
+        if s.settled(train.lost_at) and (barrier := s.road.lifted) and train.lost(s):
+            text = f"a train that vanishes has not passed; {_opened(s, barrier)} with {train.name} still lost"
             silent = c.faults(train.way.track, "silent") if train.unsure else ()
             yield wrong(text, silent, train.appeared) if not _late_start(s, barrier) else KEPT
-        elif train.lost_at == s.now and s.road.left_raised_at is not None:
+        elif train.lost_at == s.now and not s.road.is_open:
             yield KEPT
 
 
@@ -193,19 +209,3 @@ def road_open_time(s: Scene) -> Findings:
         if train.appeared + s.slack_s >= max(road.rise_at, (train.strikes_in or s.now) - PROMPTLY_S):
             found.departure = f"{train.name} first detected at strike-in"
         yield found
-
-
-@rule(
-    "complete-descent",
-    "rules.complete_descent",
-    "barrier",
-    applies=lambda site: site.rules.complete_descent,
-    only="rise",
-)
-def complete_descent(s: Scene) -> Findings:
-    began = s.road.descent_at[0]
-    if s.road.starting_up and began > s.road.rose_before and all(b in s.state for b in s.of["barrier"]):
-        short = [barrier for barrier in s.of["barrier"] if s.last(f"{barrier} lowered") < began]
-        asks = "no barrier may rise until all have been fully lowered"
-        text = f"{asks}; {s.road.starting_up[0]} rose before {''.join(short[:1])} was"
-        yield wrong(text, (*s.causes.hands, *c.POWER, *c.RESTART), began) if short else KEPT

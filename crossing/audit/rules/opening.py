@@ -3,10 +3,12 @@
 from crossing.audit import causes as c
 from crossing.audit.railway.layout import Way
 from crossing.audit.railway.train import INSIDE, ROAD, Train
+from crossing.audit.road import UNLIT
 from crossing.audit.rule import KEPT, PROMPTLY_S, Findings, Rules, overdue, positions, standing, wrong
 from crossing.audit.rules.closing import LAMP_CHANGE_S
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER, number
+from crossing.site import Site
 from crossing.site.rows import doing
 from crossing.site.vocabulary import Action
 
@@ -15,12 +17,24 @@ rule = Rules()
 ANGLE_DOUBT_DEG, NO_ANGLE_DOUBT_DEG = 0.5, 5.0
 
 
+def _opens_by_itself(site: Site) -> bool:
+    return all(
+        row.whilst or row.for_s or str(row.when) != "always" for row in doing(site, Action.STAY_CLOSED)
+    )
+
+
+def _must_open(s: Scene, when: str) -> str:
+    if s.of["barrier"]:
+        return f"the barriers must rise once {when}; they stayed down"
+    return f"the road must open once {when}; it stayed closed"
+
+
 @rule(
     "rise-after-train",
-    "paragraphs.rise_after_train",
-    "barrier train|track",
-    watches="signal indicator command",
-    applies=lambda site: all(row.when.word != "always" for row in doing(site, Action.STAY_CLOSED)),
+    "paragraphs.rise_after_train paragraphs.green_light",
+    "barrier|gate|light|miniature train|track",
+    watches="signal indicator command row",
+    applies=_opens_by_itself,
     only="passed",
 )
 def rise_after_train(s: Scene) -> Findings:
@@ -29,19 +43,21 @@ def rise_after_train(s: Scene) -> Findings:
         return
     if road.rise_at == s.now:
         yield KEPT
-    elif road.lowered and s.last("rise") < train.appeared and not _may_be_held(s, train):
+    elif road.shut and s.last("rise") < train.appeared and not _may_be_held(s, train):
         causes = s.causes
-        excuses = (*causes.halted, *causes.held_down, *causes.track, *causes.lost, *c.NOT_AUTO, *causes.hands)
-        text = f"the barriers must rise once {train.name} has passed clear; they stayed down"
+        excuses = (*causes.halted, *causes.overrun, *causes.track, *causes.lost, *c.NOT_AUTO, *causes.hands)
+        text = _must_open(s, f"{train.name} has passed clear")
         found = overdue(text, train.passed_at, PROMPTLY_S, excuses, road.closed_at)
-        found.pauses = (*causes.stuck, *causes.unproved, *causes.signals)
+        found.pauses = (*causes.stuck, *causes.unproved, *causes.signals, *causes.cannot_raise)
+        found.pauses += causes.held_down + (() if road.closers else causes.reds_forced + causes.stuck_at_red)
         if s.latest((*causes.buttons, *c.MODE_CHANGE)) >= train.passed_at - s.slack_s:
             return
-        if s.trains and s.site.rules.hold_for_next_train:
-            source = s.site.sources.get("rules.hold_for_next_train")
-            if not (source and source.departure):
-                return
-            found.departure = f"another train, under a marked departure: {source.departure}"
+        for row in doing(s.site, Action.STAY_CLOSED) if s.trains else ():
+            if row.departure and any(force.sure for force in s.forces[row]):
+                found.pauses, found.departure = (
+                    (),
+                    f"another train, under a marked departure: {row.departure}",
+                )
         yield found
 
 
@@ -67,12 +83,20 @@ def _may_hold(s: Scene, way: Way, passed: Train) -> bool:
     )
 
 
-@rule("rise-on-button", "paragraphs.rise_after_train", "barrier command", watches="signal", only="raise")
+@rule(
+    "rise-on-button",
+    "paragraphs.rise_after_train",
+    "barrier|gate|light|miniature command",
+    watches="signal",
+    only="raise",
+)
 def rise_on_button(s: Scene) -> Findings:
     pressed = s.latest(c.RAISE)
-    if pressed > s.road.lowered_at and s.road.lowered and s.last("rise") < pressed:
-        excuses = (*s.causes.barriers, *s.causes.closing, *s.causes.brought_down, *c.STOP)
-        text = "the barriers must rise once 'raise' is accepted; they stayed down"
+    if pressed > s.road.lowered_at and s.road.shut and s.last("rise") < pressed:
+        causes = s.causes
+        excuses = (*causes.barriers, *causes.closing, *causes.unrisen, *causes.cannot_raise, *c.STOP)
+        excuses += () if s.road.closers else causes.reds_forced + causes.stuck_at_red
+        text = _must_open(s, "'raise' is accepted")
         yield overdue(text, pressed, PROMPTLY_S, excuses, pressed)
     elif s.road.rise_at == s.now and pressed >= s.now - PROMPTLY_S:
         yield KEPT
@@ -85,6 +109,7 @@ def rise_together(s: Scene) -> Findings:
     for barrier in left:
         text = f"the barriers must rise together; {barrier} stayed lowered"
         excuses = (*c.hindered(barrier), *s.causes.hands, *s.causes.halted, *s.causes.lower, "descent")
+        excuses += s.causes.unrisen + s.causes.cannot_raise + s.causes.barriers * bool(s.of["gate"])
         yield overdue(text, rose, 0.5, excuses, rose)
     if rose == s.now and not left:
         yield KEPT
@@ -105,6 +130,8 @@ def rise_time(s: Scene) -> Findings:
                 *c.faults(barrier, *c.SLOWING),
                 *s.causes.halted,
                 *s.causes.closing,
+                *s.causes.unrisen,
+                *s.causes.cannot_raise,
             )
             if s.last(f"{barrier} stopped") >= began:
                 excuses += s.causes.barriers  # one that is late may get them all stopped
@@ -130,9 +157,9 @@ def raised_angle(s: Scene) -> Findings:
 def _need_reds(s: Scene, barriers: list[str]) -> Findings:
     if not barriers:
         return
-    unlit = s.those("light", "dark", "amber")
+    unlit = s.those("light", "amber", *UNLIT)
     for light in unlit:
-        excuses = (*c.unlit(light), *s.causes.silent_barrier)
+        excuses = (*s.causes.unlit_light(light), *s.causes.silent_barrier)
         text = f"the reds must show while a barrier is down; {positions(s, [light, barriers[0]])}"
         found = standing(text, excuses, allow_s=LAMP_CHANGE_S, final=s.before(light) == "red")
         found.key = light
@@ -177,7 +204,7 @@ def reds_off_angle(s: Scene) -> Findings:
         high = number(s.line[barrier], "angle") or s.site.settings.raised_angle_deg
         rate = (high - (low or 0)) / (s.now - began)
         doubt = (NO_ANGLE_DOUBT_DEG if low is None else ANGLE_DOUBT_DEG) + rate * s.slack_s
-        for light in s.those("light", "dark"):
+        for light in s.those("light", *UNLIT):
             if (out_at := s.last(f"{light} red")) < began:
                 continue
             angle = (low or 0) + rate * (out_at - began)
@@ -186,7 +213,7 @@ def reds_off_angle(s: Scene) -> Findings:
                 continue
             text = f"{asks}; {light} went out with {barrier} at {angle:.0f}"
             if angle < (limit.min or 0) - doubt:
-                yield wrong(text, c.unlit(light), out_at, at=out_at)
+                yield wrong(text, s.causes.unlit_light(light), out_at, at=out_at)
             elif (
                 limit.max is not None
                 and angle > max(limit.max, low or 0) + doubt
@@ -205,14 +232,14 @@ def _unsteady(s: Scene, barrier: str, since: float) -> bool:
 def _kept_on(s: Scene, light: str) -> c.Causes:
     """Why a light may still show red with the barriers well on their way up."""
     causes = s.causes
-    held = (*causes.barriers, *causes.closing, *causes.brought_down)
-    return (*held, *c.faults(light, "silent", "both-reds-failed"), *c.STOP, *c.OBSTRUCTION)
+    held = (*causes.barriers, *causes.closing, *causes.unrisen, *causes.reds_forced, *causes.unlit)
+    return (*held, *c.faults(light, "silent", "both-reds-failed"), *c.STOP)
 
 
 @rule("reds-go-out", "limits.reds_off_angle_deg", "light barrier")
 def reds_go_out(s: Scene) -> Findings:
     road = s.road
-    if road.rise_at <= road.lit_at or road.rise_at == NEVER or not s.all_are("barrier", "raised"):
+    if road.rise_at <= road.lit_at or road.rise_at == NEVER or len(road.at("raised")) < len(road.closers):
         return
     lit = s.those("light", "red")
     for light in lit:

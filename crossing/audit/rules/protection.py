@@ -1,5 +1,7 @@
 """What a train may be told, and what it must find at the road."""
 
+from functools import lru_cache
+
 from crossing.audit import causes as c
 from crossing.audit import readiness
 from crossing.audit.railway.layout import Way
@@ -17,9 +19,12 @@ from crossing.audit.rule import (
 )
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
+from crossing.audit.summary import listed
 from crossing.site import Site
+from crossing.site.part import Part
 
 rule = Rules()
+_UNSHUT = ("raised", "rising", "lowering", "stopped")
 
 
 def signalled(site: Site) -> bool:
@@ -30,14 +35,20 @@ def _indicated(site: Site) -> bool:
     return site.equipment.protection == "indicators"
 
 
+def _lately_shut(s: Scene, name: str) -> bool:
+    return any(s.lately(f"{name} {shut}", s.site.settings.contact_grace_s) for shut in ("lowered", "closed"))
+
+
 def _cleared(s: Scene) -> list[Way]:
     return [way for way in s.ways if s.cleared(way)]
 
 
-def _unsafe(s: Scene, way: Way, asks: str, what: str, *, lately_safe: bool) -> Finding:
+def unsafe(s: Scene, way: Way, asks: str, what: str, *, lately_safe: bool) -> Finding:
     """A signal may not clear without a condition, and has a second to go back once it is lost."""
     allow_s = PROMPTLY_S * (s.speed if s.lately("worker lost") else 1) + s.unaware_s()
-    found = standing(f"{asks}; {way.signal} showed {way.permissive} while {what}", allow_s=allow_s)
+    found = standing(
+        f"{asks}; {way.signal} showed {way.permissive}" + f" while {what}" * bool(what), allow_s=allow_s
+    )
     found.key = (way.name, s.since[way.signal])
     found.at_once = way.signal in s.changed and not lately_safe and not s.unaware_s()
     return found
@@ -46,19 +57,19 @@ def _unsafe(s: Scene, way: Way, asks: str, what: str, *, lately_safe: bool) -> F
 @rule(
     "proceed-needs-barriers",
     "paragraphs.proceed_needs_barriers",
-    "signal barrier",
+    "signal barrier|gate",
     applies=signalled,
     vital=True,
 )
 def proceed_needs_barriers(s: Scene) -> Findings:
-    asks = "a signal may show proceed only with every barrier lowered and in place"
-    grace_s = s.site.settings.contact_grace_s
+    shut = "every gate closed and locked" if s.of["gate"] else "every barrier lowered and in place"
+    asks = f"a signal may show proceed only with {shut}"
     for way in _cleared(s):
-        if up := s.those("barrier", "raised", "rising", "lowering", "stopped"):
-            lately = all(s.lately(f"{barrier} lowered", grace_s) for barrier in up)
-            yield _unsafe(s, way, asks, positions(s, up), lately_safe=lately)
+        if up := s.road.at(*_UNSHUT):
+            lately = all(_lately_shut(s, name) for name in up)
+            yield unsafe(s, way, asks, positions(s, up), lately_safe=lately)
         elif knocked := s.faulty("dislocated"):
-            yield _unsafe(s, way, asks, f"{knocked[0]} was dislocated", lately_safe=True)
+            yield unsafe(s, way, asks, f"{knocked[0]} was dislocated", lately_safe=True)
         else:
             yield KEPT
 
@@ -66,22 +77,23 @@ def proceed_needs_barriers(s: Scene) -> Findings:
 @rule(
     "proceed-needs-button",
     "paragraphs.proceed_needs_clear",
-    "signal barrier command",
+    "signal|indicator barrier|gate|light command",
     applies=lambda site: "crossing-clear" in site.equipment.buttons,
     vital=True,
-    only="signal",
+    only="signal indicator",
 )
 def proceed_needs_button(s: Scene) -> Findings:
-    if "command" not in s.seen or "barrier" not in s.seen:
+    if "command" not in s.seen or not (s.road.position if s.road.closers else s.road.shown):
         return
-    asks = "a signal may clear only after 'crossing clear' is pressed with the barriers lowered"
-    for signal in s.became("signal", "proceed"):
+    asks = "a train may be told to cross only after 'crossing clear' is pressed with the road closed"
+    for signal in s.became("signal", "proceed") + s.became("indicator", "white"):
         lapsed = max(
             s.road.lowered_at, NEVER if s.latest(s.causes.silence) > NEVER else s.latest(s.causes.lapses)
         )
-        if not s.lately("all lowered", s.site.settings.contact_grace_s) and s.road.left_raised_at != NEVER:
-            if s.those("barrier", "raised", "rising", "lowering", "stopped") and not s.unaware_s():
-                yield wrong(f"{asks}; {signal} cleared before they were")
+        unshut = s.road.closers and not s.lately("all lowered", s.site.settings.contact_grace_s)
+        if unshut and s.road.left_raised_at != NEVER:
+            if s.road.at(*_UNSHUT) and not s.unaware_s():
+                yield wrong(f"{asks}; {signal} cleared before it was")
         elif s.last("press crossing-clear") >= min(lapsed, s.now) - s.slack_s:
             yield KEPT
         elif lapsed < s.now - s.slack_s or s.road.lowered_at >= lapsed:
@@ -91,7 +103,7 @@ def proceed_needs_button(s: Scene) -> Findings:
 @rule(
     "proceed-needs-detector",
     "paragraphs.proceed_needs_clear",
-    "signal detector",
+    "signal|indicator detector",
     watches="road",
     applies=lambda site: site.equipment.proving == "detector",
     vital=True,
@@ -100,9 +112,9 @@ def proceed_needs_detector(s: Scene) -> Findings:
     asks = "a signal may show proceed only with the crossing proved clear"
     for way in _cleared(s):
         if s.state.get("detector", "clear") != "clear":
-            yield _unsafe(s, way, asks, positions(s, ["detector"]), lately_safe=s.lately("detector clear"))
+            yield unsafe(s, way, asks, positions(s, ["detector"]), lately_safe=s.lately("detector clear"))
         elif s.state.get("road") == "obstructed":
-            yield _unsafe(s, way, asks, "the road was obstructed", lately_safe=True)
+            yield unsafe(s, way, asks, "the road was obstructed", lately_safe=True)
         else:
             yield KEPT
 
@@ -119,7 +131,24 @@ def no_proceed_in_local(s: Scene) -> Findings:
         yield KEPT
         for way in _cleared(s):
             asks = "no train may be let through under local control"
-            yield _unsafe(s, way, asks, "the mode was local", lately_safe=True)
+            yield unsafe(s, way, asks, "the mode was local", lately_safe=True)
+
+
+@rule(
+    "proceed-needs-reds",
+    "paragraphs.proceed_needs_barriers",
+    "signal light",
+    applies=lambda site: Part.CLOSERS not in site.parts,
+    vital=True,
+)
+def proceed_needs_reds(s: Scene) -> Findings:
+    asks = "with nothing to bar the road, a signal may show proceed only while the reds show"
+    for way in _cleared(s):
+        if unlit := s.road.unclosed():
+            lately = not s.exact or all(s.lately(f"{light} red") for light in unlit)
+            yield unsafe(s, way, asks, positions(s, unlit[:2]), lately_safe=lately)
+        else:
+            yield KEPT
 
 
 @rule("signal-returns", "", "signal train|sections", watches="track", applies=signalled, vital=True)
@@ -130,26 +159,45 @@ def signal_returns(s: Scene) -> Findings:
         if not s.cleared(way):
             yield from [KEPT] * (bool(inside) and way.signal in s.changed)
         elif s.state.get("power") == "dead":
-            yield _unsafe(s, way, asks, "the power was dead", lately_safe=True)
+            yield unsafe(s, way, asks, "the power was dead", lately_safe=True)
         elif inside and (inside[0].by_sections or not s.stands(f"fault {way.track} lost")):
-            yield _unsafe(s, way, asks, "a train had passed it", lately_safe=True)
+            yield unsafe(s, way, asks, "a train had passed it", lately_safe=True)
+
+
+@lru_cache(maxsize=1024)
+def _white_needs(site: Site) -> str:
+    needs = {
+        "a red in every signal": Part.LIGHTS in site.parts,
+        "the junction's answer": Part.JUNCTION in site.parts,
+        "power" if site.equipment.battery_works("white-light") else "the main supply": True,
+        "the barriers started down": Part.BARRIERS in site.parts,
+        "the gates closed": Part.GATES in site.parts,
+    }
+    return f"the white light needs {listed(need for need, applies in needs.items() if applies)}"
 
 
 @rule(
-    "white-light", "paragraphs.white_light", "indicator light|barrier|power", applies=_indicated, vital=True
+    "white-light",
+    "paragraphs.white_light",
+    "indicator light|barrier|gate|power",
+    watches="junction",
+    vital=True,
 )
 def white_light(s: Scene) -> Findings:
-    asks = "the white light needs a red in every signal, the main supply and the barriers started down"
+    asks = _white_needs(s.site)
     for way in _cleared(s):
-        lacking = dict.fromkeys(s.those("light", "dark", "amber"), "red")
-        lacking |= dict.fromkeys(s.those("power", "standby", "dead"), "mains")
+        lacking = dict.fromkeys(s.those("light", "dark", "green", "amber"), "red")
+        unfed = ("dead",) if s.site.equipment.battery_works("white-light") else ("standby", "dead")
+        lacking |= dict.fromkeys(s.those("power", *unfed), "mains")
+        lacking |= dict.fromkeys(s.those("junction", "idle", "called"), "answered")
+        lacking |= dict.fromkeys(s.those("gate", "open", "moving"), "closed")
         for barrier in s.those("barrier", "raised", "rising"):
             if s.state[barrier] == "raised" or not s.lately(f"{barrier} lifted by hand"):
                 lacking[barrier] = "lowering"
         if lacking:
             # Only an exact clock shows that the white came before its conditions, not a moment after.
             lately = not s.exact or all(s.lately(f"{device} {state}") for device, state in lacking.items())
-            yield _unsafe(s, way, asks, positions(s, list(lacking)[:2]), lately_safe=lately)
+            yield unsafe(s, way, asks, positions(s, list(lacking)[:2]), lately_safe=lately)
         else:
             yield KEPT
 
@@ -157,7 +205,7 @@ def white_light(s: Scene) -> Findings:
 @rule("red-light", "paragraphs.white_light", "indicator", applies=_indicated)
 def red_light(s: Scene) -> Findings:
     for indicator in s.those("indicator", "dark"):
-        excuses = (*c.POWER, *c.faults(indicator, "silent"))
+        excuses = (*s.causes.unprotected, *c.faults(indicator, "silent"))
         yield standing(
             f"the driver's red must show whenever the white does not; {indicator} was dark", excuses
         )
@@ -167,8 +215,8 @@ def red_light(s: Scene) -> Findings:
 
 @rule(
     "closed-for-train",
-    "paragraphs.proceed_needs_barriers rules.closing_starts_on",
-    "train|sections barrier",
+    "paragraphs.proceed_needs_barriers rules.closing_starts_on close",
+    "train|sections barrier|gate|light|miniature",
     watches="arrival",
     vital=True,
     only="arrival",
@@ -186,7 +234,7 @@ def closed_for_train(s: Scene) -> Findings:
 @rule(
     "warning-time",
     "limits.warning_s",
-    "train|sections light",
+    "train|sections light|miniature",
     watches="arrival track",
     applies=lambda site: site.limits.warning_s,
 )

@@ -7,11 +7,10 @@ from itertools import pairwise
 
 from attrs import frozen
 
-from crossing.audit.causes import stages
 from crossing.audit.railway.layout import layouts
 from crossing.audit.summary import duration
 from crossing.site import Site
-from crossing.site.devices import STATES, devices
+from crossing.site.devices import STATES, devices, stages
 from crossing.site.model import Limit
 from crossing.web.report.drawing import FULL, Drawing
 from crossing.web.report.episodes import Excerpt

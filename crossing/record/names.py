@@ -4,13 +4,12 @@ from collections.abc import Iterable
 
 from crossing import shipped
 from crossing.errors import quoted
-from crossing.record.sections import section_devices
 from crossing.record.source import Notes
 from crossing.site import Site
-from crossing.site.devices import GROUPS, STATES, devices
+from crossing.site.devices import GROUPS, devices
 
 MOST_STRANGERS = 1000
-_VITAL = ("barrier-", "light-", "signal-", "indicator-")
+_VITAL = ("barrier-", "gate-", "light-", "miniature-", "signal-", "indicator-")
 
 
 class Names:
@@ -18,10 +17,8 @@ class Names:
 
     def __init__(self, site: Site, recorded_as: str | None = None) -> None:
         here = devices(site)
-        self.kinds = here.kinds | dict.fromkeys(section_devices(site), "track")
-        self.states = {
-            name: here.states(name) if name in here.kinds else STATES["track"] for name in self.kinds
-        }
+        self.kinds = here.kinds | dict.fromkeys(here.sections, "track")
+        self.states = {name: here.states(name) for name in self.kinds}
         self.groups = {group: here.members(group) for group in GROUPS if here.members(group)}
         self.site = (recorded_as or site.name).lower()
         self._settled = bool(recorded_as) or self.site in shipped.sites()

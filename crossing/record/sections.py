@@ -2,32 +2,27 @@
 
 from crossing.record.event import Event
 from crossing.site import Site
+from crossing.site.devices import devices
+from crossing.site.layout import Section
 
-SECTIONS = ("outer", "approach", "inner", "island", "exit")
-
-
-def section_devices(site: Site) -> dict[str, tuple[str, str]]:
-    """Each section's device, with its track and its own name, in order along each track."""
-    return {f"track-{name}-{x}": (f"track-{name}", x) for name in site.approaches for x in SECTIONS}
+_ALONG_A_TRACK = [section.value for section in Section]
 
 
 class Tracks:
     """Folds sections' lines into their tracks'."""
 
     def __init__(self, site: Site) -> None:
-        self.sections = section_devices(site)
-        self._states: dict[str, str] = {}
-        self._of: dict[str, list[tuple[str, str]]] = {}
-        for device, (track, section) in self.sections.items():
-            self._of.setdefault(track, []).append((device, section))
+        self.sections = devices(site).sections
+        self._states: dict[str, dict[str, str]] = {}  # by track and section: one may have two devices
 
     def forget(self) -> None:
         self._states.clear()
 
     def fold(self, event: Event) -> Event:
-        track = self.sections[event["device"]][0]
-        self._states[event["device"]] = event["state"]
-        known = {x: self._states[device] for device, x in self._of[track] if device in self._states}
+        track, section = self.sections[event["device"]]
+        states = self._states.setdefault(track, {})
+        states[section] = event["state"]
+        known = {x: states[x] for x in _ALONG_A_TRACK if x in states}
         occupied = [section for section, state in known.items() if state == "occupied"]
         state = "occupied" if occupied else "clear"
         return event | {"device": track, "state": state, "sections": occupied, "known": list(known)}

@@ -12,7 +12,6 @@ from zoneinfo import ZoneInfo
 import openpyxl
 
 from crossing import api
-from crossing.record.sections import section_devices
 from crossing.site.devices import devices
 
 LONDON = ZoneInfo("Europe/London")
@@ -28,7 +27,7 @@ def played(name, scenario):
 
 def changes(site, record, kinds):
     """Rows of (milliseconds, device, state), with a device for each section."""
-    rows, shown, here, sections = [], {}, devices(site), section_devices(site)
+    rows, shown, here, sections = [], {}, devices(site), devices(site).sections
     for event in record:
         states = {event["device"]: event["state"]} if here.kinds.get(event["device"]) in kinds else {}
         if states and event["device"] in here.of("track"):

@@ -138,3 +138,29 @@ def test_a_draft_made_from_one_bad_closure_does_not_hide_it(drafted, sample, tag
     found, expected = (audit(LISSUE, x) for x in (drafted(LISSUE, text)[1], Record(LISSUE, [log])))
     assert [(x.t, x.clause) for x in found.breaches] == [(x.t, x.clause) for x in expected.breaches] != []
     assert [x.kind for x in found.dangers] == [x.kind for x in expected.dangers]
+
+
+@pytest.mark.parametrize(
+    ("name", "relays"),
+    [
+        ("cresswellford", {"GATE_Y_LOCKED": "gate-y closed", "GATE_Y_OPEN": "gate-y open"}),
+        ("miniature-lights", {"MSL_Y_GREEN": "miniature-y green", "MSL_Y_RED": "miniature-y red"}),
+        ("miniature-lights", {"UP_TREADLE": "treadle-up operated"}),
+        ("dunmere", {"KEY_SW": "key on", "YELLOW_UP": "yellow-up on", "DWL_UP": "indicator-up white"}),
+        (
+            "trafford-park",
+            {"YN_GREEN": "light-yn green", "YN_AMBER": "light-yn amber", "YN_RED": "light-yn red"},
+        ),
+    ],
+)
+def test_the_relays_of_every_kind_of_crossing_are_known_by_name(drafted, name, relays):
+    site, record = played(name, "signaller on\nwait 10m\ntrain up\nwait 10m\ntrain up\nwait 10m")
+    rows, expected = ["t,tag,value"], {}
+    for event in record:
+        for tag, meaning in relays.items():
+            device, state = meaning.split()
+            if event["device"] == device:
+                rows.append(f"{event['t']},{tag},{int(event['state'] == state)}")
+                expected[event["t"], device] = event["state"]
+    _, read = drafted(site, "\n".join(rows))
+    assert {(event["t"], event["device"]): event["state"] for event in read} == expected

@@ -97,6 +97,7 @@ class Book:
     def _doubt_all(self) -> list[Tracker]:
         for tracker in self._trackers:
             tracker.doubt()
+            self._s.note_row(tracker.force.row)
         return self._trackers
 
     def _read(self, touched: frozenset[str] | set[str]) -> list[Tracker]:

@@ -91,6 +91,12 @@ def _at(surely: int, perhaps: int = 0) -> Reading:
     return Reading(read, "light|miniature|barrier|gate", "stage")
 
 
+def _rising(s: Scene, _: Way) -> Truth:
+    """They may go on rising for a time after a new closure has begun."""
+    unfinished = s.road.left_raised_at is not None and s.last("rise") > s.last("descent")
+    return truth(not s.stages & ~RISING, s.stages & RISING or unfinished)
+
+
 def _all(position: str) -> Reading:
     def read(s: Scene, _: Way) -> Truth:
         heard = [name for name in s.road.position if not s.lately(f"fault {name} silent")]
@@ -111,7 +117,7 @@ READINGS = {
     Condition.REDS_DUE: _at(RED | LOWERING | DOWN | RISING_LIT),
     Condition.STARTED_DOWN: _at(LOWERING | DOWN, perhaps=RISING)._replace(needs="barrier|gate"),
     Condition.LOWERING: _at(LOWERING)._replace(needs="barrier|gate"),
-    Condition.RISING: _at(RISING)._replace(needs="barrier|gate"),
+    Condition.RISING: Reading(_rising, "barrier|gate", "stage"),
     Condition.LOWERED: _all("lowered"),
     Condition.RAISED: _all("raised"),
     Condition.LIGHTS_ALONE: Reading(

@@ -6,7 +6,7 @@ from attrs import frozen
 
 from crossing.audit import causes as c
 from crossing.audit.force import Force
-from crossing.audit.railway.train import INSIDE, ROAD
+from crossing.audit.railway.train import APPROACH, INSIDE, ROAD
 from crossing.audit.road import UNLIT
 from crossing.audit.rule import KEPT, PROMPTLY_S, Finding, Findings, overdue, positions, standing, wrong
 from crossing.audit.rules.protection import unsafe
@@ -166,7 +166,8 @@ def close(s: Scene, force: Force, asks: str) -> Findings:
 )
 def open_without_train(s: Scene, force: Force, asks: str) -> Findings:
     road, causes = s.road, s.causes
-    if not force.sure or s.trains or not s.automatic or road.closed_at == NEVER:
+    holding = any(not x.way.waits or x.zone is not APPROACH or x.wrong_way or x.unsure for x in s.trains)
+    if not force.sure or holding or not s.automatic or road.closed_at == NEVER:
         return
     if max(s.passed_at.values()) >= road.closed_at or not s.shows_commands:
         return

@@ -6,7 +6,6 @@ from attrs import define, field
 
 from crossing.record.drafting.behaviour import chain_in, closures_in, roles_by_behaviour, timing_of
 from crossing.record.drafting.roles import (
-    BOOM_LAMPS,
     TRACK,
     Role,
     best_named,
@@ -19,8 +18,8 @@ from crossing.record.drafting.roles import (
 from crossing.record.drafting.survey import Trace
 from crossing.record.logs.mapping import MOVING
 from crossing.record.names import Names
-from crossing.record.sections import SECTIONS, section_devices
 from crossing.site import Site
+from crossing.site.layout import Section
 
 _OPPOSITES = {"0": "1", "on": "off", "up": "dn", "picked": "dropped", "open": "closed"}
 _OPPOSITES |= {other: one for one, other in _OPPOSITES.items()} | {"down": "up"}
@@ -41,6 +40,7 @@ class Guess:
 class Guesser:
     def __init__(self, site: Site, names: Names, traces: list[Trace]) -> None:
         self._site, self._names = site, names
+        self._kinds = frozenset(names.kinds.values())
         self.closures = closures_in(traces)
         self._timings = {x: timing for x in traces if (timing := timing_of(x, self.closures))}
 
@@ -64,24 +64,36 @@ class Guesser:
         return name if self._names.members(name) else ""
 
     def _guess(self, trace: Trace, moves: Role | None) -> Guess | None:
-        own, named = self._own(trace), role_by_name(trace.name)
+        own, named = self._own(trace), role_by_name(trace.name, self._kinds)
         kind = self._names.kinds[self._names.members(own)[0]] if own else ""
         named = named if not own or (named and named.kind == kind) else None
         if guess := self._by_values(trace, kind or (named.kind if named else "")):
             guess.device = own
             return guess
         role = named or (moves if moves and kind in ("", moves.kind) else None)
-        if not role or len(trace.values) > 2 or role.kind not in self._names.kinds.values():
+        if (
+            role
+            and role.kind == "light"
+            and role.rest == "green"
+            and not self._site.equipment.traffic_signals
+        ):
+            return None
+        if not role or len(trace.values) > 2 or role.kind not in self._kinds:
             return None
         grounds = [_NAME] * bool(named) + [_BEHAVIOUR] * (moves == role)
-        guess = Guess(role.kind, _relay_states(trace, role), grounds, own)
-        if moves and moves != role and role not in (TRACK, BOOM_LAMPS):
+        guess = Guess(role.kind, _relay_states(trace, self._as_fitted(role)), grounds, own)
+        if moves and moves != role and role.kind in ("light", "sounder", "barrier"):
             guess.doubts.append(
                 f"it moves more like a {moves.kind}'s relay ({moves.rest}, then {moves.active})"
             )
         if len(trace.values) == 1:
             guess.doubts.append(f"it never changes, so that is taken as {role.rest}")
         return guess
+
+    def _as_fitted(self, role: Role) -> Role:
+        """A white light has no red to fall back to."""
+        unlit = role.kind == "indicator" and self._site.equipment.protection == "white-lights"
+        return role._replace(rest="dark") if unlit else role
 
     def _by_values(self, trace: Trace, kind: str) -> Guess | None:
         """Its values are words for the states of one kind of device."""
@@ -126,10 +138,10 @@ class Guesser:
             if not line or not (isinstance(key, str) or free):
                 continue
             track = f"track-{key if isinstance(key, str) else free.pop(0)}"
-            devices = {x: name for name, (of, x) in section_devices(self._site).items() if of == track}
             for trace, section in self._sections(line).items():
                 guess = found.setdefault(trace, Guess("track", _relay_states(trace, TRACK), []))
-                guess.device = devices.get(section, "") if section else track
+                guess.device = f"{track}-{section}" if section else track
+                guess.device *= guess.device in self._names.kinds
                 guess.grounds += [_BEHAVIOUR] * bool(
                     not guess.grounds or section != section_by_name(trace.name)
                 )
@@ -167,7 +179,7 @@ class Guesser:
         island = min(chain[1:], key=lambda trace: self._timings[trace].lasts_s)
         before = chain[: chain.index(island)][::-1]
         names = ("inner", "approach", "outer") if len(before) > 1 else ("approach",)
-        beyond = zip(chain[chain.index(island) :], SECTIONS[-2:], strict=False)
+        beyond = zip(chain[chain.index(island) :], (Section.ISLAND.value, Section.EXIT.value), strict=False)
         return dict(zip(before, names, strict=False)) | dict(beyond)
 
 

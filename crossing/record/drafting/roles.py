@@ -1,7 +1,7 @@
 """What a tag may be for, and the words that say so in its name."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 from crossing.record.logs.mapping import MOVING
@@ -22,6 +22,7 @@ BOOM_LAMPS = Role("boom-lamps", "off", "on")
 TRACK = Role("track", "clear", "occupied")
 
 _BARRIER = "barriers?|barr?|booms?|bar[rs]|brr?"
+_GATE, _GREEN = "gates?|gt", "greens?|grn"
 _LAMPS = "lights?|lts?|lamps?|lmps?"
 _SECTIONS = {
     "outer": "outer|out",
@@ -37,8 +38,16 @@ _WORDS: list[tuple[Role | None, tuple[str, ...]]] = [
     (Role("pedestrian", "dark", "red"), ("ped|peds|pedestrians?",)),
     (Role("indicator", "red", "white"), ("dci|dwl|white|indicator",)),
     (Role("treadle", "idle", "operated"), ("treadle|tdl|trdl|qnr",)),
+    (Role("key", "off", "on"), ("key|keyswitch|ksw",)),
+    (Role("yellow", "off", "on"), ("yellows?|yel|dyl",)),
+    (Role("junction", "idle", "answered"), ("junction|jn|jct|utc",)),
+    (Role("gate", "open", MOVING), (_GATE, "open|opened")),
+    (Role("gate", MOVING, "closed"), (_GATE, "closed|shut|lock|locked")),
+    (Role("light", "green", "dark"), (_GREEN,)),
     (AMBER, ("ambers?|amb|yellow|yel",)),
     (RED, ("reds?|wigwags?|wig|flashers?",)),
+    (Role("miniature", "green", "dark"), (_GREEN,)),
+    (Role("miniature", "dark", "red"), ("reds?",)),
     (SOUNDER, ("sounders?|sound|audible|aud|awd|yodel|yodalarms?|bells?|siren|horn|warbler?",)),
     (RAISED, ("raised|upkr|ukr",)),
     (LOWERED, ("lowered|dnkr|dkr|downkr",)),
@@ -72,6 +81,8 @@ _VALUES = {
         "raising": "rising",
     },
     "light": {"off": "dark", "flashing": "red"},
+    "gate": {"shut": "closed", "locked": "closed", "swinging": "moving"},
+    "miniature": {"off": "dark"},
     "signal": {"red": "danger", "green": "proceed"},
 }
 
@@ -90,9 +101,11 @@ def misleads(name: str) -> bool:
     return _has(words_of(name), _WORDS[0][1][0])
 
 
-def role_by_name(name: str) -> Role | None:
+def role_by_name(name: str, kinds: Container[str] = ("light",)) -> Role | None:
     words = words_of(name)
-    return next((role for role, patterns in _WORDS if all(_has(words, x) for x in patterns)), None)
+    named = [role for role, patterns in _WORDS if all(_has(words, x) for x in patterns)]
+    # The same colours name these and other lamps, so they count only at a site that has them.
+    return next((x for x in named if not x or x.kind in kinds or x.kind not in ("light", "yellow")), None)
 
 
 def section_by_name(name: str) -> str:

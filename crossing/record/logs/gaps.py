@@ -16,7 +16,7 @@ CHANGING_S, STANDING_S = 30, 300
 # A tag is out of sight, and not just glitching, after this many bad readings in a row over this long.
 FEWEST_BAD, SHORTEST_OUTAGE_S = 3, 10
 _CHANGING = ("amber", "lowering", "rising")
-_UNDER_WAY = ("lowering", "lowered", "rising", "moving", "past-signal", "on-road")
+_UNDER_WAY = ("lowering", "lowered", "rising", "moving", "closed", "past-signal", "on-road")
 
 
 class Seam(NamedTuple):
@@ -56,7 +56,9 @@ def is_hole(silent_us: int, before: dict[str, Event], after: Instant, pile: Pile
 
 def _under_way(device: str, state: str) -> bool:
     on_the_road = device.endswith("-island") and state == "occupied"
-    return state in _UNDER_WAY or on_the_road or (device.startswith("light-") and state == "red")
+    return (
+        state in _UNDER_WAY or on_the_road or (device.startswith(("light-", "miniature-")) and state == "red")
+    )
 
 
 @define

@@ -17,9 +17,15 @@ from crossing.web.report.episodes import Excerpt
 
 LEFT, RIGHT, TOP, ROW = 150, 14, 30, 19
 LONG_WAIT_S, DRAWN_AS_S = 20.0, 9.0
-_ALWAYS = ("barrier", "light", "sounder", "signal", "indicator", "track", "train")
-_ORDER = ("light", "pedestrian", "sounder", "barrier", "boom-lamps", "signal", "indicator", "track", "train")
-_QUIET = {(kind, states[0]) for kind, states in STATES.items()}
+_ALWAYS = ("barrier", "gate", "light", "miniature", "sounder", "signal", "indicator", "track", "train")
+_ORDER = (
+    *("key", "yellow", "junction", "light", "miniature", "pedestrian", "sounder", "barrier", "gate"),
+    *("boom-lamps", "signal", "indicator", "treadle", "track", "train"),
+)
+# A green is not drawn as rest, since it tells the road something; a dark miniature light is a failure.
+_QUIET = {(kind, states[0]) for kind, states in STATES.items() if kind != "miniature"} | {
+    ("indicator", "dark")
+}
 
 
 @frozen
@@ -152,6 +158,11 @@ def _windows(site: Site, rows: dict[str, list[Span]]) -> Iterator[tuple[str, flo
     limits, kinds = site.limits, _kinds(site)
     lights = [span for device, spans in rows.items() if kinds[device] == "light" for span in spans]
     ambers = {span.start for span in lights if span.state == "amber"}
+    # The warning runs from the first light, which is a red where there is no amber.
+    miniatures = [
+        span for device, spans in rows.items() if kinds[device] == "miniature" for span in spans[1:]
+    ]
+    first_lights = ambers or {span.start for span in miniatures if span.state == "red"}
     reds = {span.end for span in lights if span.state == "amber"}
     for device, spans in rows.items():
         after: list[tuple[float, Limit | None]] = []
@@ -162,17 +173,18 @@ def _windows(site: Site, rows: dict[str, list[Span]]) -> Iterator[tuple[str, flo
             timed = {("raised", "lowering"): limits.descent_s, ("lowered", "rising"): limits.rise_s}
             after = [(span.start, timed.get((before.state, span.state))) for before, span in pairwise(spans)]
             after += [(min(reds), limits.red_before_descent_s)] if reds and device in stages(site)[0] else []
-        elif ambers and any(
+        elif first_lights and any(
             x.state == ("occupied" if device.endswith("-island") else "on-road") for x in spans
         ):
-            after = [(min(ambers), limits.warning_s)]
+            after = [(min(first_lights), limits.warning_s)]
         for t, limit in after:
             if limit:
                 yield device, t + (limit.min or 0), spans[-1].end if limit.max is None else t + limit.max
 
 
 def _reds_off(site: Site, rows: dict[str, list[Span]]) -> Iterator[tuple[float, float]]:
-    spans, limit = rows.get(stages(site)[0][0], []), site.limits.reds_off_angle_deg
+    barriers, limit = devices(site).of("barrier"), site.limits.reds_off_angle_deg
+    spans = rows.get(barriers[0], []) if barriers else []
     for before, span, after in zip(spans, spans[1:], spans[2:], strict=False):
         if (before.state, span.state, after.state) == ("lowered", "rising", "raised"):
             s_per_deg = (span.end - span.start) / site.settings.raised_angle_deg

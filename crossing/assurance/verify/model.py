@@ -29,6 +29,7 @@ from crossing.interlocking.timers import Timer, Timing
 from crossing.site import vocabulary
 from crossing.site.model import Site
 from crossing.site.part import Part
+from crossing.site.vocabulary import Action
 
 MOST_ANSWERS = 8
 # No train comes while the interlocking counts so many, real or not.
@@ -39,6 +40,7 @@ _ANSWER = Event(Kind.NATURAL)
 _BRIEF = (Timing.REJOIN, Timing.AWAITED)
 _OF_THE_SEQUENCE = (Timing.AMBER, Timing.WARNING, Timing.CLEAR)
 _ON_THE_SPOT = (vocabulary.Event.LOCAL_RAISE, vocabulary.Event.LOCAL_LOWER)
+_KEEPING_OPEN = (Action.KEEP_UP, Action.LIGHTS_ONLY, Action.NO_LOWERING, Action.STOP_BARRIERS)
 _UNSETTLED = Breach("settles", "the outputs and the equipment's answers chase each other")
 _FIELD_AT, _MIND_AT, _MASK = 16, 40, (1 << 24) - 1
 
@@ -272,9 +274,15 @@ def _called_for(site: Site, output: Output) -> CalledFor:
         reset=given_up or (Part.PLUNGERS in site.parts and output.under_way),
         take_control=on_the_spot,
         hands=_ends_on(output, vocabulary.Event.RAISED_BY_HAND) and not on_the_spot,
-        lost=output.lost,
+        authority=output.lost or _withholds_for_good(site, output),
         headings=output.headings,
     )
+
+
+def _withholds_for_good(site: Site, output: Output) -> bool:
+    """A signaller can end a row that keeps the road open, but where there is none the driver must go on."""
+    actions = (Action.STOP_TRAINS, *(() if Part.SIGNALS in site.parts else _KEEPING_OPEN))
+    return any(not posting.row.for_s for action in actions for posting in output.doing.get(action, ()))
 
 
 def _ends_on(output: Output, event: vocabulary.Event) -> bool:

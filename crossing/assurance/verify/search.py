@@ -50,7 +50,8 @@ class Walker:
         gc.disable()
         try:
             self._prepare(case[:-1], go_on)
-            walk = Walk(self._model, case, self._smaller).run(go_on)
+            cut_short = self._smaller if self._smaller and self._smaller.unexplored else None
+            walk = cut_short or Walk(self._model, case, self._smaller).run(go_on)
             example = self._shortest(walk) if walk.breach else None
         finally:
             if collecting:

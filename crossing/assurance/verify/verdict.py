@@ -20,7 +20,7 @@ ASSUMPTIONS = {
     "Time": "It has no length: a timer, a boom or a train may move next, in any order. "
     "But rejoin_s is short, and departure_s and a row's limit on the booms long, unless that is the trouble.",
     "Trains": "Any number come in turn. Two may follow on a line, and share any section but the island. "
-    "None comes while two are counted. A train turns once at most.",
+    "None comes while two are counted, or while one is with the link down. A train turns once at most.",
     "Detection": "A train is owed protection once it has worked a treadle, or has stood alone in a run of "
     "occupied sections; but not on a dead island with the next section occupied, which looks like a pass; "
     "nor while it could be taken for an earlier train, lost or leaving.",

@@ -52,7 +52,9 @@ def _closes(step: Step) -> bool:
         or after.does(Action.KEEP_UP)
         or after.does(Action.LIGHTS_ONLY)
     )
-    return bool(waits) or after.wanted.drives[view.stages_lowered] is Drive.LOWER
+    # No button swings a gate.
+    only_gates = view.stages_lowered == len(step.site.equipment.barriers) and step.obeyed.startswith("press")
+    return bool(waits) or only_gates or after.wanted.drives[view.stages_lowered] is Drive.LOWER
 
 
 def _opens(step: Step) -> bool:

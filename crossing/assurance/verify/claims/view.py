@@ -55,6 +55,7 @@ def view_of(site: Site, field: Field) -> View:
     speaking = [name for name in lights if not field.has(Fault.LIGHT_SILENT, name)]
     failed = frozenset(name for name in speaking if field.has(Fault.REDS_FAILED, name))
     reds = not lights or (field.lights is Lights.RED and not failed and len(speaking) == len(lights))
+    reds = reds and (field.miniatures_red or Part.MINIATURES not in site.parts)
     supply_heard = not field.has(Fault.POWER_SILENT)
     dead = field.has(Fault.DEAD) and (supply_heard or any(name.startswith("barrier-") for name in heard))
     powered = supply_heard and not dead

@@ -78,6 +78,7 @@ class Field(NamedTuple):
     # A late signal has been told to clear, and will do so, whatever it is told next.
     go_due: frozenset[str] = frozenset()
     lights: Lights = Lights.DARK
+    miniatures_red: bool = False
     # The camera gives a picture, or the detector scans.
     looking: bool = False
     obstructed: bool = False

@@ -41,8 +41,8 @@ class CalledFor(NamedTuple):
     reset: bool
     take_control: bool
     hands: bool
-    # A driver needs authority to pass a signal that a lost train holds, or one counted the other way.
-    lost: bool
+    # A driver needs authority to pass a signal that a row or a lost train holds, or an opposing one.
+    authority: bool
     headings: frozenset[tuple[int, int]]
 
 
@@ -100,7 +100,9 @@ def moves(site: Site, field: Field, told: Demands, trouble: Trouble | None) -> I
 def cures(site: Site, field: Field, called_for: CalledFor) -> Iterator[Move]:
     if called_for.hands:
         yield from booms.lifted(site, field)
-    if called_for.lost or any((train.line, -train.heading) in called_for.headings for train in field.trains):
+    if called_for.authority or any(
+        (train.line, -train.heading) in called_for.headings for train in field.trains
+    ):
         yield from authorised(site, field)
 
 

@@ -81,6 +81,7 @@ def _state(field: Field, kind: str, at: str) -> str:
         "cctv": field.looking and "showing",
         "detector": field.looking and ("obstructed" if field.obstructed else "clear"),
         "junction": field.junction_answered and "answered",
+        "miniature": field.miniatures_red and "red",
         "key": field.key_on and "on",
         "daylight": field.dark and "off",
     }
@@ -100,7 +101,9 @@ def answered(site: Site, field: Field, told: Demands, late_too: bool = False) ->
     looking = looking and working and not field.has(Fault.PROVER_FAILED)
     go, go_due = _aspects(site, field, told, late_too) if working else (frozenset[str](), frozenset[str]())
     answering = told.junction and lit and not field.has(Fault.JUNCTION_FAILED)
+    can_show_red = Part.MINIATURES in site.parts and lit and not field.has(Fault.MINIATURE_FAILED)
     return field._replace(
+        miniatures_red=can_show_red and not (told.green and field.linked),
         go=go,
         go_due=go_due,
         lights=lights if lit and Part.LIGHTS in site.parts else Lights.DARK,

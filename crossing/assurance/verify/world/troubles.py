@@ -44,6 +44,7 @@ class Fault(StrEnum):
     REDS_FAILED = "both reds of {at} fail"
     LIGHT_SILENT = "{at} falls silent"
     LIGHTS_LATE = "the road lights are slow to answer"
+    MINIATURE_FAILED = "the red of a miniature light fails"
     STANDBY = "the mains fail, and the battery takes over"
     DEAD = "all power fails"
     POWER_SILENT = "the supply falls silent"
@@ -128,6 +129,7 @@ def faults_at(site: Site) -> Iterator[Trouble]:
         (Fault.STUCK, Fault.CLOSER_SILENT): of("barrier", "gate"),
         (Fault.REDS_FAILED, Fault.LIGHT_SILENT): of("light"),
         (Fault.LIGHTS_LATE,): once(Part.LIGHTS),
+        (Fault.MINIATURE_FAILED,): once(Part.MINIATURES),
         (Fault.STANDBY,): once(Part.BATTERY),
         (Fault.DEAD, Fault.POWER_SILENT, Fault.STORE): ("",),
         (Fault.PROVER_FAILED, Fault.PROVER_LATE): once(Part.CCTV, Part.DETECTOR),

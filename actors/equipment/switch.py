@@ -12,7 +12,7 @@ class Switch(Equipment):
         return Show(self.name, self.AT_REST if "failed" in self.faults else self.demand)
 
     def report(self) -> StateReport:
-        return StateReport(self.name, self.appearance().state)
+        return StateReport(self.name, self.appearance().state, "failed" in self.faults)
 
 
 class Photocell(Switch):

@@ -9,9 +9,11 @@ DOWN_S = 1.0
 
 class Treadle(Equipment):
     FAULTS = {"failed": "it reports no train"} | SILENT
-    _state = "idle"
+    _state, _missed = "idle", False
 
     def react(self, message: Message, now_s: float) -> list[Effect]:
+        # Like a lamp's, its failure shows when it is called on, and stands until it is repaired.
+        self._missed = "failed" in self.faults and (self._missed or isinstance(message, Trodden))
         if isinstance(message, Trodden) and "failed" not in self.faults:
             self._state = "operated"
             return [StartTimer("down", DOWN_S)]
@@ -23,4 +25,4 @@ class Treadle(Equipment):
         return Show(self.name, self._state)
 
     def report(self) -> StateReport:
-        return StateReport(self.name, self._state)
+        return StateReport(self.name, self._state, self._missed)

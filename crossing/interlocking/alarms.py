@@ -13,7 +13,7 @@ from crossing.interlocking.locks import HOLDS
 from crossing.interlocking.rows.postings import cause_of, doing
 from crossing.interlocking.state import Core, Demands, Drive, Lock, Mode, Phase
 from crossing.interlocking.trains.sighting import Stage
-from crossing.site.devices import facing, stages
+from crossing.site.devices import devices, facing, stages
 from crossing.site.model import Site
 from crossing.site.vocabulary import Action
 
@@ -54,13 +54,21 @@ def conditions(now: Picture, timing: Collection[str]) -> dict[str, float]:
             # A stage's time runs on while it waits for an earlier barrier that has lost its proof.
             if drives[stage] is Drive.LOWER or f"{_SLOW_STAGE}{stage + 1}" in timing:
                 timed[f"{_SLOW_STAGE}{stage + 1}"] = chosen.slow_s
-    if "raising" in site.alarms.slow and Drive.RAISE in drives:
-        timed[_SLOW_RISING] = chosen.slow_s + chosen.swing_s * bool(site.equipment.gates)
+    if "raising" in site.alarms.slow and Drive.RAISE in drives and not booms_raised(now):
+        timed[_SLOW_RISING] = chosen.slow_s
     if not facts.raised if site.alarms.long_closure == "not-raised" else closed:
         timed["long-closure"] = chosen.long_closure_s
     if facts.detector is Verdict.OBSTRUCTED:
         timed["long-obstruction"] = chosen.obstruction_alarm_s
     return timed
+
+
+def booms_raised(now: Picture) -> bool:
+    """Every barrier is proved raised, wherever any gates may be."""
+    if now.facts.raised or not now.site.equipment.gates:
+        return now.facts.raised
+    raised = {barrier.device for barrier in spoken(now.inputs, BarrierReport) if barrier.raised}
+    return raised.issuperset(devices(now.site).of("barrier"))
 
 
 def keep_watch(watch: Watch, now: Picture, overdue: frozenset[str]) -> Watch:

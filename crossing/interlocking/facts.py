@@ -82,6 +82,7 @@ class Facts:
     junction_answered: bool = False
     key_on: bool = False
     daylight: bool = True
+    quiet_hours: bool = False
 
     @property
     def powered(self) -> bool:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from actors.messages import BarrierReport, LightReport
-from crossing.interlocking.alarms import Picture
+from crossing.interlocking.alarms import Picture, booms_raised
 from crossing.interlocking.facts import Supply
 from crossing.interlocking.inputs import spoken, state_of
 from crossing.interlocking.rows.postings import doing
@@ -62,11 +62,11 @@ def comforts(now: Picture) -> Comforts:
     site, told = now.site, doing(now.site, now.core)
     # Without word of the daylight or the hour, err towards being seen and heard.
     if site.settings.quiet_hours:
-        quiet = state_of(site, now.inputs, "time-switch", "") == "night"
+        quiet = now.facts.quiet_hours
     else:
         quiet = state_of(site, now.inputs, "daylight", "") == "off"
     return Comforts(
-        boom_lamps="off" if now.facts.raised else "on",
+        boom_lamps="off" if booms_raised(now) else "on",
         lighting="off" if now.facts.daylight and now.core.mode is not Mode.LOCAL else "on",
         volume="night" if quiet else "day",
         warble="fast" if Action.FAST_WARBLE in told else "normal",

@@ -180,6 +180,7 @@ def prove(site: Site, inputs: Inputs) -> Facts:
         junction_answered=state_of(site, inputs, "junction", "") == "answered",
         key_on=state_of(site, inputs, "key", "") == "on",
         daylight=state_of(site, inputs, "daylight", "") == "on",
+        quiet_hours=state_of(site, inputs, "time-switch", "") == "night",
     )
 
 

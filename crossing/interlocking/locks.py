@@ -33,7 +33,8 @@ def locked(core: Core) -> bool:
 def against_raising(site: Site, core: Core, facts: Facts) -> Iterator[Cause]:
     """What no button, mode or row can overcome (paragraphs.raise_needs_danger, rise_after_train)."""
     for name, approach, lineside in zip(site.approaches, core.approaches, facts.approaches, strict=True):
-        if code := _approach_holds(approach, lineside):
+        code = _approach_holds(approach, lineside, island_explained=_inside(site, core, site.opposite(name)))
+        if code:
             yield Cause(code, name)
     yield from causes(site, core, *_HOLDING)
     if core.hold:
@@ -44,7 +45,11 @@ def held_down(site: Site, core: Core, facts: Facts) -> bool:
     return next(against_raising(site, core, facts), None) is not None
 
 
-def _approach_holds(approach: Approach, lineside: Lineside) -> Code | None:
+def _inside(site: Site, core: Core, name: str) -> bool:
+    return bool(name) and core.approaches[list(site.approaches).index(name)].trains.stage >= Stage.INSIDE
+
+
+def _approach_holds(approach: Approach, lineside: Lineside, island_explained: bool) -> Code | None:
     """The most telling of one approach's reasons."""
     if lineside.occupied is None:
         return Code.TRACK_SILENT
@@ -52,7 +57,9 @@ def _approach_holds(approach: Approach, lineside: Lineside) -> Code | None:
         return Code.TRAIN_LOST
     if approach.trains.wrong_way:
         return Code.WRONG_WAY
-    if approach.trains.stage >= Stage.INSIDE or Section.ISLAND in lineside.occupied:
+    if approach.trains.stage >= Stage.INSIDE or (
+        Section.ISLAND in lineside.occupied and not island_explained
+    ):
         return Code.TRAIN_INSIDE
     if lineside.aspect is Aspect.UNKNOWN:
         return Code.SIGNAL_SILENT

@@ -14,6 +14,7 @@ class Part(StrEnum):
     LIGHTS_AND_CLOSERS = "road lights with barriers or gates"
     MINIATURES = "miniature lights"
     SOUNDERS = "sounders"
+    QUIET_HOURS = "quiet_hours"
     PEDESTRIANS = "pedestrian signals"
     SIGN = "a second-train sign"
     JUNCTION = "a junction controller"

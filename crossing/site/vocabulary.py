@@ -132,6 +132,10 @@ class Condition(Word):
         Meaning("the CCTV picture has failed", "the CCTV works", Part.CCTV, cure="restore it"),
     )
     DARK = "dark", Meaning("it is dark", "it is daylight")
+    QUIET_HOURS = (
+        "quiet-hours",
+        Meaning("it is within the quiet hours", "it is outside the quiet hours", Part.QUIET_HOURS),
+    )
     AUTO = "auto", Meaning("the mode is 'auto'", "the mode is not 'auto'")
     MANUAL = "manual", Meaning("the mode is 'manual'", "the mode is not 'manual'", Part.MANUAL)
     LOCAL = "local", Meaning("the mode is 'local'", "the mode is not 'local'", cure="use 'mode auto'")
@@ -201,6 +205,10 @@ class Condition(Word):
     ROUTE_SET = (
         "route-set",
         _of_train("a route is set{line}", "no route is set{line}", "cancel its route", Part.SIGNALS),
+    )
+    ASPECT_CLEARED = (
+        "aspect-cleared",
+        _of_train("a {aspect} shows{line}", "no {aspect} shows{line}", "", Part.PROTECTION),
     )
     PLUNGER_PRESSED = (
         "plunger-pressed",

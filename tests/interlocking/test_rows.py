@@ -68,6 +68,25 @@ CASES = {
         "fault add power mains-failed; daylight off; expect lights red; hold barriers raised 30; "
         "fault clear all; expect barriers lowering",
     ),
+    "a white light may time out": (
+        "lodge-farm",
+        [
+            {
+                "when": "aspect-cleared",
+                "approach": "up",
+                "after_s": 60,
+                "then": "stop-trains",
+                "until": "train-passed",
+            }
+        ],
+        "train up stop-at=200 dwell=3m; until indicator-up white; after 60 indicator-up red; "
+        "until train-up none; until barriers raised; train up; until indicator-up white within=9",
+    ),
+    "the sounders may be off in the quiet hours": (
+        "wallingford",
+        [{"when": "quiet-hours", "then": "silence"}],
+        f"clock 06:59; given closed-locally; {QUIET}; after 44 sounders sounding",
+    ),
     "no row lifts a barrier in front of a train": (
         "chapel-lane",
         [{"when": "always", "then": ["let-out", "open-without-train"]}],
@@ -85,7 +104,9 @@ CASES = {
 @pytest.mark.parametrize("title", CASES)
 def test_a_row(title):
     name, rows, steps = CASES[title]
-    Run(parse_site(load_site(name).text + "".join(row(**each) for each in rows), name)).run(steps)
+    run = Run(parse_site(load_site(name).text + "".join(row(**each) for each in rows), name))
+    run.run(steps)
+    run.check_audit()
 
 
 def test_a_hold_whose_row_has_gone_from_the_file_waits_for_reset():
@@ -128,4 +149,6 @@ PARTS = {
 @pytest.mark.parametrize("title", PARTS)
 def test_parts_that_no_shipped_site_combines(title):
     name, changes, steps = PARTS[title]
-    Run(site_with(name, changes)).run(steps)
+    run = Run(site_with(name, changes))
+    run.run(steps)
+    run.check_audit()

@@ -75,6 +75,7 @@ BARRIERS = [
     ("lodge-farm", "given no-power; wait 9", "no-power; power-dead:drop; power-dead:drop"),
     ("lodge-farm", "given no-power; wait 9; fault clear all", "power-dead:drop"),
     ("lodge-farm", "fault add power mains-failed; press plunger-down; wait 20", "plunger-pressed:close down"),
+    ("balnamore", "train up stand-on-road=4m; wait 200", "train-inside up"),
     ("lissue", "train up; wait 9", "lowering barrier-yn, barrier-zn; lowering:hold-down"),
     ("lissue", "train up; wait 17", "train-approaching:close up"),
     (

@@ -11,7 +11,8 @@ SCENARIOS = [case for path in sorted(ROOT.glob("tests/scenarios/**/*.scn")) for 
 SUITED = {
     "busy-day": "barriers -single-line -bushmills-road",
     "lost-train": "barriers -single-line",
-    "mains-failure": "barriers -balnamore",
+    "mains-failure": "all",
+    "one-train": "all",
     "two-trains": "barriers -single-line",
 }
 EXAMPLES = [

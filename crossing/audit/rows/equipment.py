@@ -21,6 +21,10 @@ def _state(device: str, *states: str, unrecorded: Truth = False) -> Reading:
     return Reading(read, device * (not unrecorded), device)
 
 
+def _aspect_cleared(s: Scene, way: Way) -> Truth:
+    return _state(way.signal, "proceed", "white", unrecorded=None).read(s, way)
+
+
 def _reds_failed(s: Scene, light: str) -> Truth:
     """A lamp is proved only while it is meant to be lit."""
     if s.lately(f"fault {light} silent") or not s.faults_known:
@@ -113,6 +117,8 @@ READINGS: dict[Word, Reading] = {
     Condition.DETECTOR_FAILED: _state("detector", "failed"),
     Condition.PICTURE_FAILED: _state("cctv", "failed"),
     Condition.DARK: _state("daylight", "off", unrecorded=None),
+    Condition.QUIET_HOURS: _state("time-switch", "night", unrecorded=None),
+    Condition.ASPECT_CLEARED: Reading(_aspect_cleared, "signal|indicator", "signal indicator"),
     Condition.AUTO: _state("mode", "auto", unrecorded=True),
     Condition.MANUAL: _state("mode", "manual"),
     Condition.LOCAL: _state("mode", "local"),

@@ -66,7 +66,9 @@ def _enough_reds(s: Scene, red: set[str]) -> bool:
     if not red or len(red) == len(s.of["light"]):
         return bool(red)
     enough = any if s.site.indications.reds_showing == "each-side" else all
-    return all(enough(light in red for light in facing(s.site)[side]) for side in SIDES)
+    return all(
+        enough(light in red for light in facing(s.site)[side]) for side in SIDES if side in facing(s.site)
+    )
 
 
 def _reds_showing(s: Scene) -> tuple[bool | None, c.Causes]:
@@ -141,7 +143,13 @@ def alarm_slow(s: Scene) -> Findings:
         return
     road, slow_s = s.road, s.site.settings.slow_s
     movements = []
-    if "raising" in s.site.alarms.slow and (road.left_raised_at or road.rise_at + 1) < road.rise_at:
+    # Gates beside the barriers take their own time.
+    unrisen = any(s.state.get(barrier) != "raised" for barrier in s.of["barrier"])
+    if (
+        "raising" in s.site.alarms.slow
+        and unrisen
+        and (road.left_raised_at or road.rise_at + 1) < road.rise_at
+    ):
         movements.append(
             ("raising", road.rise_at, (*s.causes.closing, *s.causes.unrisen, *s.causes.cannot_raise))
         )

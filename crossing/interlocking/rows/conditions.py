@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from crossing.interlocking.facts import Cctv, Facts, Lineside, Supply, Treadle, Verdict
+from crossing.interlocking.facts import Aspect, Cctv, Facts, Lineside, Supply, Treadle, Verdict
 from crossing.interlocking.rows.postings import doing
 from crossing.interlocking.state import (
     CLOSING,
@@ -93,6 +93,7 @@ _OF_THE_CROSSING: dict[Condition, Callable[[Now], bool]] = {
     Condition.DETECTOR_FAILED: lambda now: now.facts.detector is Verdict.FAILED,
     Condition.PICTURE_FAILED: lambda now: now.facts.picture is Cctv.FAILED,
     Condition.DARK: lambda now: not now.facts.daylight,
+    Condition.QUIET_HOURS: lambda now: now.facts.quiet_hours,
     Condition.AUTO: lambda now: now.core.mode is Mode.AUTO,
     Condition.MANUAL: lambda now: now.core.mode is Mode.MANUAL,
     Condition.LOCAL: lambda now: now.core.mode is Mode.LOCAL,
@@ -109,5 +110,6 @@ _OF_AN_APPROACH: dict[Condition, Callable[[Approach, Lineside], bool]] = {
     Condition.WRONG_WAY: lambda way, _: way.trains.wrong_way,
     Condition.OVERRUN: lambda way, _: way.overrun,
     Condition.ROUTE_SET: lambda way, _: way.route,
+    Condition.ASPECT_CLEARED: lambda _, lineside: lineside.aspect is Aspect.GO,
     Condition.PLUNGER_PRESSED: lambda way, _: way.plunger,
 }

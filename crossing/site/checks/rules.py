@@ -303,6 +303,8 @@ def _never_ends(row: Row) -> Iterator[Problem]:
         yield Problem(
             "until", "it can never end: a condition ends a row only once its 'when' is no longer so"
         )
+    if Term(Condition.ASPECT_CLEARED) in trigger and Action.STOP_TRAINS in row.then and not row.until:
+        yield Problem("then", "it would undo itself, as the aspect is put back; give it an 'until'")
     if row.when in row.until:
         yield Problem("until", f"'{row.when}' both starts it and ends it")
 

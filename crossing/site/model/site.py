@@ -102,6 +102,7 @@ class Site:
             Part.LIGHTS_AND_CLOSERS: lights and closers,
             Part.MINIATURES: has.miniature_lights,
             Part.SOUNDERS: has.sounders,
+            Part.QUIET_HOURS: self.settings.quiet_hours,
             Part.PEDESTRIANS: has.pedestrian_signals,
             Part.SIGN: has.second_train_sign,
             Part.JUNCTION: has.junction_controller,

@@ -102,6 +102,7 @@ _OF_THE_FIELD: dict[Condition, Callable[[Scene], Truth]] = {
     Condition.DETECTOR_FAILED: lambda now: now.field.has(Fault.PROVER_FAILED),
     Condition.PICTURE_FAILED: lambda now: now.field.has(Fault.PROVER_FAILED),
     Condition.DARK: lambda now: now.field.dark,
+    Condition.QUIET_HOURS: lambda now: now.field.dark,
     Condition.AUTO: lambda now: now.witness.mode == "auto",
     Condition.MANUAL: lambda now: now.witness.mode == "manual",
     Condition.LOCAL: lambda now: now.witness.mode == "local",
@@ -136,5 +137,6 @@ _OF_AN_APPROACH: dict[Condition, Callable[[Scene, str], Truth]] = {
     Condition.WRONG_WAY: lambda now, name: either(False, _empty(now, name)),
     Condition.OVERRUN: lambda now, name: either(False, _empty(now, name)),
     Condition.ROUTE_SET: lambda now, name: name in now.witness.routes,
+    Condition.ASPECT_CLEARED: lambda now, name: either(False, name not in now.field.go),
     Condition.PLUNGER_PRESSED: lambda now, name: either(False, name not in now.witness.plungers),
 }

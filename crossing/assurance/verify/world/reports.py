@@ -84,6 +84,7 @@ def _state(field: Field, kind: str, at: str) -> str:
         "miniature": field.miniatures_red and "red",
         "key": field.key_on and "on",
         "daylight": field.dark and "off",
+        "time-switch": field.dark and "night",
     }
     return stirred.get(kind) or STATES[kind][0]
 

@@ -28,7 +28,7 @@ class Complication(StrEnum):
     MANUAL = "manual mode"
     LOCAL = "local control"
     NEEDLESS = "needless resets, plungers and local buttons"
-    NIGHT = "nightfall"
+    NIGHT = "nightfall with its quiet hours"
 
 
 class Fault(StrEnum):
@@ -108,7 +108,9 @@ def complications_at(site: Site) -> Iterator[Trouble]:
         Complication.OBSTRUCTION: Part.DETECTOR in site.parts,
         Complication.STOP: Part.STOP in site.parts,
         Complication.MANUAL: Part.MANUAL in site.parts,
-        Complication.NIGHT: any(term.word is Condition.DARK for row in rows(site) for term in row.terms),
+        Complication.NIGHT: any(
+            term.word in (Condition.DARK, Condition.QUIET_HOURS) for row in rows(site) for term in row.terms
+        ),
         Complication.TRAINS: False,
         Complication.WRONG_WAY: False,
     }

@@ -57,6 +57,8 @@ if not chosen:
 places = [(mutant.module, mutant.function) for mutant in chosen]
 bench = Bench(collect(config().pytest_add_cli_args_test_selection), modules, {at for at in places if at[1]})
 print(f"{len(chosen)} mutants, {len(bench.tests)} tests", flush=True)
+for number in bench.failing:
+    print(f"left out, as it fails with no mutant: {bench.tests[number]}"[:200], flush=True)
 
 first = chosen[0].module
 if bench.verdict(Mutant(first, 0, "", "nothing", modules[first].read_text())) != "survived":
@@ -84,4 +86,4 @@ for module, numbers in groupby(sorted(verdicts), lambda number: chosen[number].m
 for name, in_function in (("In functions", True), ("In tables and defaults", False)):
     if some := [it for number, it in verdicts.items() if bool(chosen[number].function) == in_function]:
         _score(name, some)
-sys.exit(_score("All", verdicts.values()) < LEAST_KILLED)
+sys.exit(_score("All", verdicts.values()) < LEAST_KILLED or bool(bench.failing))

@@ -51,10 +51,13 @@ class Bench:
         ]
         # For each function, each different call: its arguments, and a bit for each test that makes it.
         self.calls, self.seconds = defaultdict(dict), []
+        # The tests that fail with no mutant, and so can kill none.
+        self.failing = []
         self._answers_of, self._answers = None, []
         gc.disable()
         self._clean_run(functions)
-        self._killers, self._by_speed = {}, sorted(range(len(tests)), key=self.seconds.__getitem__)
+        sound = set(range(len(tests))) - set(self.failing)
+        self._killers, self._by_speed = {}, sorted(sound, key=self.seconds.__getitem__)
         gc.freeze()
         gc.enable()
         signal.signal(signal.SIGVTALRM, _give_up)
@@ -66,7 +69,8 @@ class Bench:
         for test in self.tests:
             self._forget(closures=False)
             started_s = time.process_time()
-            test()
+            if _answer(test, (), {}, patience_s=0):
+                self.failing.append(len(self.seconds))
             self.seconds.append(time.process_time() - started_s)
         for place, code in originals.items():
             _find(*place).__code__ = code

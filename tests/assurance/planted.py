@@ -1,18 +1,16 @@
-"""Faults planted in the real code, and which checker catches each.
+"""Faults planted in the real code, and which checker catches each."""
 
-`python -m tests.assurance.planted [WORD...]` tries both on every fault, or those with these words, and prints
-the matrix.
-"""
-
+import argparse
 import sys
 from typing import NamedTuple
 
 from crossing.assurance.fuzz.campaign import Campaign
+from crossing.assurance.pool import cores, in_order
 from crossing.assurance.verify import verify
 from crossing.site import load_site
 from tests.assurance.planting import edited
 
-SEED, EPISODES, REMOTE_EPISODES, COMPLICATIONS = 0, 240, 12, 1
+SEED, EPISODES, REMOTE_EPISODES, COMPLICATIONS = 0, 120, 10, 1
 
 
 class Fault(NamedTuple):
@@ -20,6 +18,7 @@ class Fault(NamedTuple):
     site: str
     edits: tuple
     remote: bool = False
+    first: str = "fuzz"
 
 
 def in_rules(text, site, module, old, new):
@@ -31,17 +30,24 @@ def on_link(text, site, *edits):
 
 
 def by_fuzz(fault):
+    """An episode that fails with nothing planted is no catch."""
     campaign = Campaign(load_site(fault.site), SEED, all_remote=fault.remote)
-    failures = (campaign.episode(n).failure for n in range(REMOTE_EPISODES if fault.remote else EPISODES))
-    failure = next(filter(None, failures), None)
-    return (
-        "" if not failure else failure.name if failure.audited or failure.kind == "promise" else failure.kind
-    )
+    numbers = iter(range(REMOTE_EPISODES if fault.remote else EPISODES))
+    while True:
+        with edited(*fault.edits):
+            number, failure = next(
+                ((n, it) for n in numbers if (it := campaign.episode(n).failure)), (0, None)
+            )
+        if not failure:
+            return ""
+        if not campaign.episode(number).failure:
+            return failure.name if failure.audited or failure.kind == "promise" else failure.kind
 
 
 def by_verify(fault):
     """The link is outside its world."""
-    example = not fault.remote and verify(load_site(fault.site), COMPLICATIONS).counter_example
+    with edited(*fault.edits):
+        example = not fault.remote and verify(load_site(fault.site), COMPLICATIONS).counter_example
     return example.property if example else ""
 
 
@@ -209,6 +215,7 @@ FAULTS = [
                 "if self.prompt is Prompt.RAISE and not self.held():",
             ),
         ),
+        first="verify",
     ),
     # Trains.
     in_rules(
@@ -323,19 +330,31 @@ FAULTS = [
 ]
 
 
-def print_matrix(words):
-    """Says whether every fault was caught."""
-    print(f"| Planted fault | Site | {' | '.join(f'`{name}`' for name in CHECKERS)} |")
-    print("| --- " * (2 + len(CHECKERS)) + "|")
-    rows = []
-    for fault in (it for it in FAULTS if not words or any(word in it.text for word in words)):
-        with edited(*fault.edits):
-            rows.append([check(fault) for check in CHECKERS.values()])
-        print(f"| {fault.text} | {fault.site} | {' | '.join(it or '-' for it in rows[-1])} |", flush=True)
-    totals = (str(sum(map(bool, column))) for column in zip(*rows, strict=True))
-    print(f"| Caught, of {len(rows)} | | {' | '.join(totals)} |")
-    return all(map(any, rows))
+def caught(fault, both):
+    """Unless `both` are asked, the second checker is tried only on what the first misses."""
+    found = {}
+    for name in sorted(CHECKERS, key=lambda name: name != fault.first):
+        if both or not any(found.values()):
+            found[name] = CHECKERS[name](fault)
+    return found
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="try only the faults that have one of these")
+    parser.add_argument("--both", action="store_true", help="try both checkers on every fault")
+    parser.add_argument("--jobs", type=int, default=cores())
+    options = parser.parse_args()
+    faults = [it for it in FAULTS if not options.words or any(word in it.text for word in options.words)]
+    print("| Planted fault | Site | Caught by |\n| --- | --- | --- |", flush=True)
+    missed = 0
+    findings = in_order(lambda n: caught(faults[n], options.both), range(len(faults)), options.jobs)
+    for fault, found in zip(faults, findings, strict=True):
+        cell = "; ".join(f"`{name}`: {how}" for name, how in found.items() if how)
+        print(f"| {fault.text} | {fault.site} | {cell or 'MISSED'} |", flush=True)
+        missed += not cell
+    return bool(missed)
 
 
 if __name__ == "__main__":
-    sys.exit(not print_matrix(sys.argv[1:]))
+    sys.exit(main())

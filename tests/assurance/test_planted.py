@@ -22,5 +22,4 @@ def test_every_fault_can_still_be_planted():
     ],
 )
 def test_a_planted_fault_is_caught(text, checker, caught_as):
-    with edited(*BY_TEXT[text].edits):
-        assert checker(BY_TEXT[text]) == caught_as
+    assert checker(BY_TEXT[text]) == caught_as

@@ -162,6 +162,7 @@ class Auditor:
         self._begin(old.now)
         for line in old.line.values():
             self._scene.apply(line)
+        self._scene.take_faults(old)
         for target, kind in old.faults:
             self._scene.begin(f"fault {target} {kind}")
         for cause in filter(old.stands, self._causes.hands):

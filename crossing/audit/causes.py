@@ -32,6 +32,7 @@ RESTART = ("restart",)
 WORKER = ("worker lost",)
 CALLED_BY_ROW = "a rule calls for a closure"
 DISORDER = "sections out of order"
+MUDDLE = "sections that can be read in more than one way"
 # A row that does one of these is the crossing working as usual, and delays nothing.
 _USUAL = frozenset(
     (Action.CLOSE, Action.STAY_CLOSED, Action.LIGHTS_ONLY, Action.SOUND, Action.PEDESTRIAN_RED)
@@ -127,7 +128,7 @@ class SiteCauses:
 
     def _of_railway(self) -> None:
         every, each = self._every, self._each
-        self.lost = ("alarm-train-lost", *each("train-{} lost"), DISORDER)
+        self.lost = ("alarm-train-lost", *each("train-{} lost"), DISORDER, MUDDLE)
         self.overrun = ("alarm-overrun", *each("train-{} overrun"))
         self.track = every("track", "lost", "silent", "stuck-occupied") + every("treadle", "silent")
         self.proceed = each("signal-{} proceed") + each("indicator-{} white")

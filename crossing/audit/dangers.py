@@ -62,7 +62,7 @@ class Lookout:
             if warned_s
             else "with no light showing"
         )
-        cause = self._cause(readiness.why_unwarned(s, line, train), train.appeared)
+        cause = self._cause(readiness.why_unwarned(s, line, train), train.appeared) or _muddle(train)
         self._found(line, train, "short-warning", text, cause, s.now)
 
     def _road(self, line: Line, train: Train) -> None:
@@ -70,7 +70,7 @@ class Lookout:
         if "open-road" not in train.dangers and (unclosed := s.road.unclosed()):
             causes = (*readiness.why_open(s, line, train, unclosed), "reset")
             text = f"{train.name} was on the road while {positions(s, unclosed)}"
-            cause = self._cause(causes, train.appeared)
+            cause = self._cause(causes, train.appeared) or _muddle(train)
             self.pending[train, "open-road"] = (s.now, line, text, cause)
         if "obstructed" not in train.dangers and s.state.get("road") == "obstructed":
             by = s.line["road"].get("by")
@@ -95,12 +95,18 @@ class Lookout:
             causes += (f"train-{train.way.name} the wrong way",) * (not train.by_sections)
             text = f"the road began to open with {train.name} still to come: {positions(s, s.road.opening)}"
             since = min(train.appeared, s.now - PROMPTLY_S)
-            self._found(line, train, "opened-early", text, self._cause(causes, since), s.now)
+            self._found(
+                line, train, "opened-early", text, self._cause(causes, since) or _muddle(train), s.now
+            )
 
     def _cause(self, causes: c.Causes, since: float) -> str:
         s = self._s
         held = [cause for cause in causes if NEVER < s.last(cause) >= since - s.slack_s]
         return max(held, key=s.last, default="")
+
+
+def _muddle(train: Train) -> str:
+    return c.MUDDLE * train.muddled
 
 
 def _on_the_road(s: Scene, line: Line) -> list[Train]:

@@ -105,6 +105,8 @@ class Road:
         is_open = self.aspect == "dark" and self.left_raised_at is None
         # The road may open and close again within one instant.
         anew = self.amber_at == s.now and self.left_raised_at is None
+        lampless = [f"{x} green" for x in s.of["miniature"]] + [f"{x} open" for x in s.of["gate"]]
+        anew |= not is_open and not s.of["light"] and any(s.last(x) == s.now for x in lampless)
         if (self.is_open and not is_open) or anew:
             self.closed_at, self.rises = s.now if s.changed else NEVER, 0
         if is_open and not self.is_open:

@@ -212,8 +212,8 @@ class States:
             self.end(text)
         elif len(words) == 2 and words[0] == "authorise" and words[1] in self.site.approaches:
             self.end(text)
-        elif words[:1] == ["clock"] and (told := re.fullmatch(r"clock (\d\d?):(\d\d)", text)):
-            self.clock_set = (self.now, int(told[1]) * 3600 + int(told[2]) * 60)
+        elif words[:1] == ["clock"] and (told := re.fullmatch(r"clock (\d\d?)[:.]?(\d\d)(?::(\d\d))?", text)):
+            self.clock_set = (self.now, int(told[1]) * 3600 + int(told[2]) * 60 + int(told[3] or 0))
         elif words[:1] == ["shunt"]:
             self.end("shunt")
         elif len(words) == 3 and words[0] == "hand":
@@ -293,6 +293,13 @@ class States:
     def lasted_s(self, device: str) -> float:
         """How long a device that has just changed had been in its former state."""
         return self.now - self.changed[device][1]
+
+    def take_faults(self, old: "States") -> None:
+        """A new field worker has the faults of the last, with no new lines for them."""
+        self.faults, self._fault_sections = dict.fromkeys(old.faults, self.now), old._fault_sections
+        self.any_fault = old.any_fault
+        for track in self.of["track"]:
+            self.keep(f"{track} dead at strike-in", old.stands(f"{track} dead at strike-in"))
 
     def stuck(self, track: str, section: str) -> bool:
         """Whether a recorded fault makes this section show occupied."""

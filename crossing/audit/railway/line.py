@@ -84,6 +84,8 @@ class Line:
             if train.given_up_at is not None and train.given_up(s):
                 follower.forget(train)
         self.trains = [train for train in follower.trains if train.zone is not LEAVING]
+        for train in self.sighted if self._by_sections and self._by_sections.muddled else ():
+            train.muddled = True
         self.passed = (self._real if follower is self._by_trains else self._detected).passed
         self.arrivals = self._arrivals() if self._real.arrived or self._detected.arrived else []
         for way in self.ways:

@@ -3,11 +3,17 @@
 Each occupied section belongs to one train. A section that becomes occupied goes to the train that could
 have moved into it, or else to a new one. One that clears must leave its train further on, or the train is
 lost. Trains that share a section count as one, and part again when a section between them clears.
+
+One oddity, such as a train that vanishes, has one reading. A second before the line is clear again may have
+several, as with a section that is occupied out of turn while another train is about. The line is then muddled,
+and the crossing is not held to our reading of it.
 """
+
+import math
 
 from attrs import evolve
 
-from crossing.audit.causes import DISORDER
+from crossing.audit.causes import DISORDER, MUDDLE
 from crossing.audit.railway.layout import Layout, Way
 from crossing.audit.railway.train import (
     APPROACH,
@@ -35,14 +41,19 @@ class SectionFollower:
         self._vacated: dict[int, tuple[Train, float]] = {}
         self._known: frozenset[int] = frozenset()
         self.trains: list[Train] = []
+        self.muddled = False
 
     def follow(self, pictures: list[frozenset[int]], known: frozenset[int], *, afresh: bool) -> None:
         """Take an instant's pictures of the occupied places. `afresh` says that they were so already."""
         self._known = known
+        if self.muddled and not self.trains and self._s.before("alarm-train-lost") != "on":
+            self._s.end(MUDDLE)
+            self.muddled = False
         for place in sorted(self._holder.keys() - known):
             self._out_of_sight(place)
         entered = set().union(*pictures).difference(self._holder)
         if afresh:
+            self.muddled |= bool(entered and self._s.recovered)
             self._find_standing(sorted(entered))
         while entered and not afresh:
             # One instant has no order, so a train moves on before anything is taken for a new one.
@@ -52,6 +63,13 @@ class SectionFollower:
         for at in range(len(pictures)):
             if left := set(self._holder).difference(*pictures[at:]):
                 self._clear_all(left)
+        self._share_muddle()
+
+    def _share_muddle(self) -> None:
+        if self.muddled:
+            self._s.end(MUDDLE, math.inf if self.trains else 0.0)
+            for train in self.trains:
+                train.muddled = train.unsure = True
 
     def occupied(self, places: range) -> bool | None:
         """None if the record does not show them all."""
@@ -70,8 +88,12 @@ class SectionFollower:
         if train is None or train.step != way.step:
             train = self._add(Train(way, s.now, step=way.step, sought_at=place, by_sections=True))
             train.zone = APPROACH if self._island in self._known else SOMEWHERE
+        elif train.phantom or s.last("shunt") >= train.appeared:
+            self.muddled = True  # the train that trod on it is hidden, and only the crossing counts it
         if train.strikes_in is None:
             train.strikes_in = s.now
+        self.muddled |= any(other.step != way.step for other in self.trains)
+        self._share_muddle()
 
     def forget(self, train: Train) -> None:
         if train in self.trains and train not in self._holder.values():
@@ -111,13 +133,22 @@ class SectionFollower:
         mover = self._mover(place)
         if train and s.now - left_at <= s.site.settings.rejoin_s + s.slack_s and not train.given_up(s):
             s.end(DISORDER)
+            self.muddled |= train not in self.trains or train.zone is LEAVING or mover not in (None, train)
             self._rejoin(train, place)
         elif train := mover or self._sought(place):
+            self.muddled |= self._could_be_another(train, place, mover)
             if not train.step:
                 self._head(train, 1 if self._holder.get(self._next(place, -1) or 0) is train else -1)
             self._advance(train, place, watched=mover is not None or train.lost_at is None)
         else:
             self._advance(self._come_in(place), place, watched=True)
+
+    def _could_be_another(self, train: Train, place: int, mover: Train | None) -> bool:
+        others = [x for x in self.trains if x is not train]
+        if mover:
+            return any(x.step != train.step for x in others)
+        # Beyond the road, what turns up may as well be coming the other way.
+        return bool(others) or ((place - self._island) * train.step > 0 and train.zone is not ROAD)
 
     def _rejoin(self, train: Train, place: int) -> None:
         self._holder[place] = train
@@ -141,6 +172,11 @@ class SectionFollower:
             train.step = 0
         if layout.sections[place] not in ("outer", "approach"):
             s.end(DISORDER)
+        out_of_turn = layout.sections[place] in ("inner", "island") and place != min(self._known)
+        self.muddled |= any(out_of_turn or other.step != train.step for other in self.trains)
+        # After a restart the crossing may be looking for a train that this record never saw.
+        self.muddled |= not self.trains and s.before("alarm-train-lost") == "on" and s.last("restart") > NEVER
+        train.unsure = train.wrong_way and s.lately("restart")
         for other in [x for x in self.trains if x.zone is SOMEWHERE and x.sought_at is not None]:
             self.forget(other)
         return self._add(train)
@@ -218,6 +254,7 @@ class SectionFollower:
         if not train.step or train.zone is LEAVING or beyond > 0:
             if ahead is not None and not leader:
                 self._s.end(DISORDER)
+                self.muddled |= train in self._holder.values() or len(self.trains) > 1
             self.forget(train)
             return
         if behind := [at for at, x in self._holder.items() if x is train and (at - place) * train.step < 0]:
@@ -246,7 +283,7 @@ class SectionFollower:
 
     def _join(self, train: Train, leader: Train) -> None:
         if leader.step != train.step:
-            leader.unsure = True  # two have met head on, so one of them was no train
+            self.muddled = True  # two have met head on, so one of them was no train
             self._s.end(DISORDER)
         leader.phantom &= train.phantom
         leader.sweeping |= train.sweeping
@@ -273,7 +310,7 @@ class SectionFollower:
 
     def _out_of_sight(self, place: int) -> None:
         train = self._holder.pop(place)
-        train.unsure = True
+        train.unsure = self.muddled = True
         self._s.end(DISORDER)
         self.forget(train)
 

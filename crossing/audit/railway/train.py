@@ -4,6 +4,7 @@ from enum import Enum
 
 from attrs import define, field
 
+from crossing.audit.causes import MUDDLE, Causes
 from crossing.audit.railway.layout import Way
 from crossing.audit.states import NEVER, States
 
@@ -35,6 +36,7 @@ class Train:
     by_sections: bool = False
     phantom: bool = False  # a section that has stuck, though the crossing must take it for a train
     unsure: bool = False  # the crossing may have missed some of its journey, so may not know it as we do
+    muddled: bool = False  # its line has shown what more than one set of trains could have done
     overran_at: float | None = None
     locked_at: float | None = None
     lost_at: float | None = None
@@ -52,6 +54,11 @@ class Train:
     @property
     def coming(self) -> bool:
         return self.zone in (OUTER, APPROACH, INSIDE)
+
+    @property
+    def muddle(self) -> Causes:
+        """Why the crossing may rightly have another idea of it. An occupied island has only one meaning."""
+        return (MUDDLE,) * (self.muddled and (self.zone is not ROAD or self.sought_at is not None))
 
     def lost(self, s: States) -> bool:
         return self.lost_at is not None and not self.given_up(s)

@@ -74,7 +74,8 @@ def _lost(s: Scene, train: Train) -> Truth:
 
 
 def _overrun(s: Scene, train: Train) -> Truth:
-    told = s.last(f"fault {train.way.signal} silent") < (train.overran_at or 0) - s.slack_s
+    # An interlocking that restarts finds the train inside, and cannot tell how it came there.
+    told = s.latest((f"fault {train.way.signal} silent", *c.WORKER)) < (train.overran_at or 0) - s.slack_s
     return truth(
         train.overran_at is not None and train.lost_at is None and told, train.overran_at is not None
     )

@@ -55,7 +55,9 @@ def button_starts_closing(s: Scene) -> Findings:
 def junction_answers(s: Scene) -> Findings:
     if s.road.amber_at == s.now and "junction" in s.seen:
         text = "the amber must wait for the junction's controller; it showed with no answer"
-        yield KEPT if s.lately("junction answered") else wrong(text, c.faults("junction", "silent"))
+        # An amber that was due comes back with the power, and the junction must then answer afresh.
+        excuses = (*c.faults("junction", "silent"), *s.causes.unlit)
+        yield KEPT if s.lately("junction answered") else wrong(text, excuses)
     elif s.state.get("junction") == "answered" and s.road.shown and s.road.last_lit() < s.since["junction"]:
         text = "the amber must show once the junction's controller has answered; it did not"
         since = s.since["junction"]

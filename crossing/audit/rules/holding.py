@@ -75,8 +75,8 @@ def _opened(s: Scene, device: str) -> str:
 def _hidden(s: Scene, train: Train) -> c.Causes:
     """A failed track explains nothing of a train that the crossing had detected: it must hold a lost one."""
     if train.by_sections or (train.detected and train.strikes_in is not None and _seen_in(s, train)):
-        return train.way.unnoticed
-    return train.way.hidden_by + (f"train-{train.way.name} the wrong way",) * train.wrong_way
+        return train.way.unnoticed + train.muddle
+    return train.way.hidden_by + train.muddle + (f"train-{train.way.name} the wrong way",) * train.wrong_way
 
 
 def _seen_in(s: Scene, train: Train) -> bool:
@@ -162,7 +162,7 @@ def lost_train(s: Scene) -> Findings:
         if s.settled(train.lost_at) and (barrier := s.road.lifted) and train.lost(s):
             text = f"a train that vanishes has not passed; {_opened(s, barrier)} with {train.name} still lost"
             silent = c.faults(train.way.track, "silent") if train.unsure else ()
-            yield wrong(text, silent, train.appeared) if not _late_start(s, barrier) else KEPT
+            yield wrong(text, silent + train.muddle, train.appeared) if not _late_start(s, barrier) else KEPT
         elif train.lost_at == s.now and not s.road.is_open:
             yield KEPT
 
@@ -199,6 +199,7 @@ def road_open_time(s: Scene) -> Findings:
         text, since = f"{asks}; {train.name} left {open_s:.1f} s", min(road.closed_at, road.rise_at)
         excuses = (
             *train.way.hidden_by,
+            *train.muddle,
             *c.faults(train.way.track, "stuck-occupied"),
             *train.way.too_fast,
             *s.causes.stuck,

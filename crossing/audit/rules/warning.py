@@ -157,7 +157,7 @@ def green_light(s: Scene) -> Findings:
     due = [x for x in s.trains if x.strikes_in is not None and x.strikes_in <= s.now and not x.given_up(s)]
     for train in [x for x in due if x.zone is not SOMEWHERE][:1]:
         for lamp in s.those("miniature", "green", "red"):
-            hidden = () if train.by_sections else train.way.hidden_by
+            hidden = train.muddle + (() if train.by_sections else train.way.hidden_by)
             text = (
                 f"green may show only with no train coming; {lamp} did with {train.name} {train.zone.value}"
             )

@@ -38,6 +38,7 @@ parser.add_argument("modules", nargs="*", help="such as guard; the default is al
 parser.add_argument("--again", type=Path, help="try only the survivors in this earlier output")
 parser.add_argument("--most-s", type=float, default=inf, help="count a mutant as a survivor after this long")
 parser.add_argument("--minutes", type=float, default=inf, help="stop after this long, with a random sample")
+parser.add_argument("--functions", action="store_true", help="leave out tables and defaults, which are slow")
 parser.add_argument("--jobs", type=int, default=multiprocessing.cpu_count())
 options = parser.parse_args()
 
@@ -48,6 +49,7 @@ chosen = [
     for module, path in modules.items()
     if path.stem in options.modules or not options.modules
     for mutant in mutants(module, path)
+    if mutant.function or not options.functions
 ]
 if options.again:
     survivors = set(options.again.read_text().splitlines())
@@ -60,8 +62,12 @@ print(f"{len(chosen)} mutants, {len(bench.tests)} tests", flush=True)
 for number in bench.failing:
     print(f"left out, as it fails with no mutant: {bench.tests[number]}"[:200], flush=True)
 
-first = chosen[0].module
-if bench.verdict(Mutant(first, 0, "", "nothing", modules[first].read_text())) != "survived":
+first = chosen[0]
+nothing = Mutant(first.module, 0, first.function, "nothing", modules[first.module].read_text())
+if not options.functions:
+    bench.find_fixed(Mutant(first.module, 0, "", "nothing", nothing.source))
+    print(f"{len(bench.fixed)} tests cannot judge a mutant of a table", flush=True)
+if bench.verdict(nothing, options.most_s) != "survived":
     sys.exit("a mutant that changes nothing was killed, so no kill can be believed")
 
 verdicts = {}

@@ -52,7 +52,7 @@ class Bench:
         # For each function, each different call: its arguments, and a bit for each test that makes it.
         self.calls, self.seconds = defaultdict(dict), []
         # The tests that fail with no mutant, and so can kill none.
-        self.failing = []
+        self.failing, self.fixed = [], set()
         self._answers_of, self._answers = None, []
         gc.disable()
         self._clean_run(functions)
@@ -104,7 +104,7 @@ class Bench:
             function = _find(*place)
             self._answers = [_outcome(function, *call[:2]) for call in self.calls[place].values()]
         self._answers_of, ends_s = place, time.process_time() + most_s
-        order = self._likeliest_first(mutant)
+        order = [it for it in self._likeliest_first(mutant) if mutant.function or it not in self.fixed]
         code = compile(mutant.source, mutant.module, "exec")
         with pytest.MonkeyPatch.context() as patch:
             if mutant.function:
@@ -117,6 +117,17 @@ class Bench:
                     self._killers = {number: None} | self._killers
                     return verdict
         return "survived"
+
+    def find_fixed(self, nothing):
+        """Notes the tests that hold on to the rules as first imported, and so fail if they are imported afresh.
+
+        `nothing` is a mutant of a whole module that changes nothing.
+        """
+        with pytest.MonkeyPatch.context() as patch:
+            self._import_afresh(nothing, compile(nothing.source, nothing.module, "exec"), patch)
+            self._forget()
+            self.fixed = {number for number in self._by_speed if self._run(number)}
+        self._forget()
 
     def _likeliest_first(self, mutant):
         """The latest killers, the module's own tests, the other killers, and then the quickest."""

@@ -10,7 +10,7 @@ from crossing.assurance.verify import verify
 from crossing.site import load_site
 from tests.assurance.planting import edited
 
-SEED, EPISODES, REMOTE_EPISODES, COMPLICATIONS = 0, 120, 10, 1
+SEED, EPISODES, REMOTE_EPISODES = 0, 120, 10
 
 
 class Fault(NamedTuple):
@@ -19,6 +19,7 @@ class Fault(NamedTuple):
     edits: tuple
     remote: bool = False
     first: str = "fuzz"
+    complications: int = 1
 
 
 def in_rules(text, site, module, old, new):
@@ -45,10 +46,11 @@ def by_fuzz(fault):
 
 
 def by_verify(fault):
-    """The link is outside its world."""
+    """The link is outside its world. A site that fails with nothing planted gives no catch."""
     with edited(*fault.edits):
-        example = not fault.remote and verify(load_site(fault.site), COMPLICATIONS).counter_example
-    return example.property if example else ""
+        example = not fault.remote and verify(load_site(fault.site), fault.complications).counter_example
+    clean = example and not verify(load_site(fault.site), fault.complications).counter_example
+    return example.property if clean else ""
 
 
 CHECKERS = {"fuzz": by_fuzz, "verify": by_verify}
@@ -216,6 +218,7 @@ FAULTS = [
             ),
         ),
         first="verify",
+        complications=0,
     ),
     # Trains.
     in_rules(

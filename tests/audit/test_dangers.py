@@ -8,7 +8,7 @@ from attrs import evolve
 
 from crossing import shipped
 from crossing.assurance.fuzz.episode import Episode
-from crossing.assurance.fuzz.trial import Trial
+from crossing.assurance.trial import Trial
 from crossing.audit import audit
 from crossing.audit.rules import RULES
 from crossing.site import load_site
@@ -18,7 +18,7 @@ from tests.support import crossing
 
 UNSEEN = "fault add track-up lost; train up; wait 120"
 # These act on a train that the sections do not show, or show a train where there is none.
-DETECTION = ("fault add track", "shunt")
+DETECTION = ("fault add track", "shunt", "restart")
 
 
 def without_trains(record):

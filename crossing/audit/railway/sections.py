@@ -5,8 +5,8 @@ have moved into it, or else to a new one. One that clears must leave its train f
 lost. Trains that share a section count as one, and part again when a section between them clears.
 
 One oddity, such as a train that vanishes, has one reading. A second before the line is clear again may have
-several, as with a section that is occupied out of turn while another train is about. The line is then muddled,
-and the crossing is not held to our reading of it.
+several, as when a section is occupied out of turn with another train about. The line is then muddled, and
+the crossing is not held to our reading of it.
 """
 
 import math
@@ -90,6 +90,7 @@ class SectionFollower:
             train.zone = APPROACH if self._island in self._known else SOMEWHERE
         elif train.phantom or s.last("shunt") >= train.appeared:
             self.muddled = True  # the train that trod on it is hidden, and only the crossing counts it
+        train.several |= train.strikes_in is not None and s.settled(train.strikes_in)
         if train.strikes_in is None:
             train.strikes_in = s.now
         self.muddled |= any(other.step != way.step for other in self.trains)
@@ -272,6 +273,8 @@ class SectionFollower:
     def _part(self, train: Train, behind: list[int]) -> Train:
         """What is left behind a section that has cleared is another train."""
         front = max(behind, key=lambda place: place * train.step)
+        # Or it is one that a treadle reported, or that was lost, and that has since closed up.
+        self.muddled |= any(x.sought_at is not None and x.step == train.step for x in self.trains)
         follower = evolve(
             train, arrived_at=None, locked_at=None, overran_at=None, dangers=set(), sweeping=set()
         )

@@ -36,6 +36,7 @@ class Train:
     by_sections: bool = False
     phantom: bool = False  # a section that has stuck, though the crossing must take it for a train
     unsure: bool = False  # the crossing may have missed some of its journey, so may not know it as we do
+    several: bool = False  # a treadle has reported another in the same section
     muddled: bool = False  # its line has shown what more than one set of trains could have done
     overran_at: float | None = None
     locked_at: float | None = None

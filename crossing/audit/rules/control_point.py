@@ -174,7 +174,8 @@ def alarm_slow(s: Scene) -> Findings:
 def alarm_long_closure(s: Scene) -> Findings:
     alarm, limit, road = "alarm-long-closure", s.site.limits.long_closure_s, s.road
     yield from _buzzes(s, alarm)
-    from_lights = s.site.alarms.long_closure == "road-closed"
+    # A miniature light is red for any train, whether or not the barriers or gates beside it have been called.
+    from_lights = s.site.alarms.long_closure == "road-closed" and bool(s.of["light"] or not road.closers)
     began = road.closed_at if from_lights and not road.is_open else road.left_raised_at
     if began is None or began == NEVER:
         return

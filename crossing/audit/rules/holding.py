@@ -7,6 +7,7 @@ from crossing.audit.rules.protection import signalled
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER, STANDING
 from crossing.site.model import M_S_PER_MPH
+from crossing.site.vocabulary import Action
 
 rule = Rules()
 _SHUTTERS = "barrier|gate|light|miniature"
@@ -145,6 +146,8 @@ def _holds(s: Scene, train: Train, barrier: str) -> bool:
         return True
     due = train.zone in (APPROACH, INSIDE) and train.strikes_in is not None and s.settled(train.strikes_in)
     worked = (not train.way.waits or train.wrong_way) and s.automatic
+    # With no row closing the road, a driver who has had no white light is left to stop.
+    worked &= not (s.of["indicator"] and any(map(s.lately, c.RAISE)) and not s.sure(Action.CLOSE))
     return due and worked and not _late_start(s, barrier) and not s.lately("local raise")
 
 

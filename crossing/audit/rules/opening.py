@@ -233,6 +233,7 @@ def _kept_on(s: Scene, light: str) -> c.Causes:
     """Why a light may still show red with the barriers well on their way up."""
     causes = s.causes
     held = (*causes.barriers, *causes.closing, *causes.unrisen, *causes.reds_forced, *causes.unlit)
+    held += causes.rows(Action.LET_OUT)
     return (*held, *c.faults(light, "silent", "both-reds-failed"), *c.STOP)
 
 

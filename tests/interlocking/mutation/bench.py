@@ -119,7 +119,7 @@ class Bench:
         return "survived"
 
     def find_fixed(self, nothing):
-        """Notes the tests that hold on to the rules as first imported, and so fail if they are imported afresh.
+        """Notes the tests that hold on to the rules as first imported, and so fail with fresh ones.
 
         `nothing` is a mutant of a whole module that changes nothing.
         """

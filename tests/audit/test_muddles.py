@@ -1,0 +1,70 @@
+"""Sections that have more than one reading excuse the crossing. Those with one reading still do not."""
+
+import pytest
+
+from crossing import api
+
+CLOSED = "shunt up approach; wait 20; shunt up inner; unshunt up approach; wait 5"
+
+
+def judged(name, script, rise_at_the_end=False):
+    site = api.load_site(name)
+    record = api.play(site, script.replace(";", "\n"))
+    if rise_at_the_end:
+        t = record[-1]["t"] + 5
+        record += [
+            {"t": t, "site": name, "device": f"barrier-{it}", "state": "rising"} for it in ("yn", "zn")
+        ]
+    return api.audit(site, record)
+
+
+@pytest.mark.parametrize(
+    ("name", "script"),
+    [
+        ("lissue", "train up length=700 from=outer; fault add track-up lost section=approach; wait 90"),
+        ("lissue", "train down from=outer; wait 44; shunt down island; wait 5"),
+        (
+            "wallingford",
+            "train down; train down follow; fault add track-down lost section=approach; wait 180",
+        ),
+        (
+            "balnamore",
+            "train down; train down; train down; wait 32; shunt down approach; wait 94; unshunt down all; wait 99",
+        ),
+        ("balnamore", "clock 23:29:58; train up; wait 60"),
+        ("chapel-lane", "obstruct pedestrian; press lower; wait 40; unobstruct; wait 5"),
+        (
+            "chapel-lane",
+            "fault add light-yn both-reds-failed; press lower; restart field; wait 30; restart field; wait 30; reset",
+        ),
+        ("four-lines", "press lower; train down-slow overrun; wait 81; restart interlocking; wait 60"),
+        (
+            "trafford-park",
+            "key on; press initiate; wait 5; fault add power battery-failed; fault add power mains-failed for=0.3; wait 9",
+        ),
+    ],
+)
+def test_sound_working_is_not_accused(name, script):
+    verdict = judged(name, script)
+    assert verdict.breaches == []
+    assert all(danger.cause for danger in verdict.dangers)
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        f"{CLOSED}; unshunt up inner",
+        f"{CLOSED}; shunt up approach; shunt up island; unshunt up inner; wait 3; unshunt up approach; wait 3;"
+        "shunt up exit; unshunt up island",
+    ],
+    ids=["alone", "behind another"],
+)
+def test_a_rise_in_front_of_one_vanished_train_is_a_breach(script):
+    assert "lost-train" in {breach.rule for breach in judged("lissue", script, rise_at_the_end=True).breaches}
+
+
+def test_no_muddle_excuses_a_rise_with_the_island_occupied():
+    script = "shunt up approach; wait 20; shunt up exit; wait 5; shunt up island"
+    assert "train-holds-barriers" in {
+        it.rule for it in judged("lissue", script, rise_at_the_end=True).breaches
+    }

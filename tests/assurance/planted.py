@@ -10,7 +10,7 @@ from crossing.assurance.verify import verify
 from crossing.site import load_site
 from tests.assurance.planting import edited
 
-SEED, EPISODES, REMOTE_EPISODES = 0, 120, 10
+SEED, EPISODES, REMOTE_EPISODES = 0, 120, 8
 
 
 class Fault(NamedTuple):

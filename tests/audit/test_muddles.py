@@ -29,18 +29,21 @@ def judged(name, script, rise_at_the_end=False):
         ),
         (
             "balnamore",
-            "train down; train down; train down; wait 32; shunt down approach; wait 94; unshunt down all; wait 99",
+            "train down; train down; train down; wait 32; shunt down approach; wait 94;"
+            "unshunt down all; wait 99",
         ),
         ("balnamore", "clock 23:29:58; train up; wait 60"),
         ("chapel-lane", "obstruct pedestrian; press lower; wait 40; unobstruct; wait 5"),
         (
             "chapel-lane",
-            "fault add light-yn both-reds-failed; press lower; restart field; wait 30; restart field; wait 30; reset",
+            "fault add light-yn both-reds-failed; press lower; restart field; wait 30;"
+            "restart field; wait 30; reset",
         ),
         ("four-lines", "press lower; train down-slow overrun; wait 81; restart interlocking; wait 60"),
         (
             "trafford-park",
-            "key on; press initiate; wait 5; fault add power battery-failed; fault add power mains-failed for=0.3; wait 9",
+            "key on; press initiate; wait 5; fault add power battery-failed;"
+            "fault add power mains-failed for=0.3; wait 9",
         ),
     ],
 )
@@ -54,8 +57,8 @@ def test_sound_working_is_not_accused(name, script):
     "script",
     [
         f"{CLOSED}; unshunt up inner",
-        f"{CLOSED}; shunt up approach; shunt up island; unshunt up inner; wait 3; unshunt up approach; wait 3;"
-        "shunt up exit; unshunt up island",
+        f"{CLOSED}; shunt up approach; shunt up island; unshunt up inner; wait 3; unshunt up approach;"
+        "wait 3; shunt up exit; unshunt up island",
     ],
     ids=["alone", "behind another"],
 )

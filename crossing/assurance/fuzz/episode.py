@@ -48,8 +48,7 @@ class Episode:
         trial, random, moves = self._trial, self._random, self._moves
         if trial.remote:
             trial.do("modbus sound")
-            moves.attempt("signaller on")
-            moves.train()
+            moves.open_over_a_link()
             self._weights[moves.spoil_the_link] = sum(self._weights.values())
         elif random.random() < 0.5:
             moves.attempt("signaller on")

@@ -131,7 +131,8 @@ def train_holds_barriers(s: Scene) -> Findings:
     if not barrier:
         return
     holding = [x for x in s.trains if _holds(s, x, barrier) and not x.given_up(s)]
-    for train in holding or [x for x in s.sighted if _holds(s, x, barrier)]:
+    holding = holding or [x for x in s.sighted if _holds(s, x, barrier)]
+    for train in sorted(holding, key=lambda x: bool(x.muddle)):
         text = f"{asks}; {_opened(s, barrier)} while {train.name} was {train.zone.value}"
         yield wrong(text, _hidden(s, train), train.appeared)
         return

@@ -21,12 +21,12 @@ class Force:
     may: bool = False
     since: float = NEVER  # when it last became sure, if only for an instant
     earliest: float = NEVER  # when it may have come into force
-    # It was sure as this instant began, and nothing has ended it but the crossing's own doing.
-    held: bool = False
+    # The last instant that found it sure, and in which nothing ended it but the crossing's own doing.
+    held_at: float = NEVER
 
     def forbids(self, s: States) -> bool:
         """Whether it was in force in time to prevent what the crossing has done at this instant."""
-        return self.held or (self.sure and s.settled(self.since))
+        return self.held_at == s.now or (self.sure and s.settled(self.since))
 
 
 def situation(row: Row) -> str:

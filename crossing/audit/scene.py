@@ -1,7 +1,7 @@
 """Everything that a rule may look at."""
 
 from crossing.audit import causes as c
-from crossing.audit.force import Force, situation
+from crossing.audit.force import Force
 from crossing.audit.railway.layout import Layout, Way
 from crossing.audit.railway.line import Line
 from crossing.audit.railway.train import ROAD, SOMEWHERE, Train
@@ -38,7 +38,8 @@ class Scene(States):
         self.line_of = {way: line for line in self.lines for way in line.ways}
         self.trains: list[Train] = []
         self.forces: dict[Row, list[Force]] = {}
-        self._in_force: set[str] = set()
+        self.surely_doing: set[Action] = set()
+        self.perhaps_doing: set[Action] = set()
         self.stages = 0  # those at which the sequence may be
         self.troubled = False  # something has failed or is being forced, or was a moment ago
         self.road_occupied = self._alarm_on = self._irregular = False
@@ -77,7 +78,6 @@ class Scene(States):
             note("raise")
         if self.faults or alarmed or self._irregular or self.state.get("power", "mains") != "mains":
             note("trouble")
-        self.touched |= self._in_force
 
     def _date_the_record(self) -> None:
         """The first release had no such alarm, and gave a track no line while it stayed occupied."""
@@ -91,26 +91,14 @@ class Scene(States):
         self.keep("failure", bool(self.faults) or forced or not self.faults_known)
         self.troubled = self.lately("failure") or "fault" in self.touched
 
-    def note_row(self, row: Row) -> None:
-        """Its `Force` has changed."""
-        self.touched.update(("row", situation(row)))
-        for surely, perhaps in self.causes.of_row[row]:
-            same = [x for x, causes in self.causes.of_row.items() if (surely, perhaps) in causes]
-            forces = [force for each in same for force in self.forces[each]]
-            self.keep(surely, any(force.sure for force in forces))
-            self.keep(perhaps, any(force.may and not force.sure for force in forces))
-        alike = [
-            x for each, forces in self.forces.items() if situation(each) == situation(row) for x in forces
-        ]
-        active = any(x.sure or x.held or x.since > self.road.lit_at for x in alike)
-        (self._in_force.add if active else self._in_force.discard)(situation(row))
-
     def sure(self, *actions: Action) -> bool:
         """Whether a row that does any of these is surely in force."""
-        return any(map(self.stands, self.causes.rows(*actions)[::2]))
+        return not self.surely_doing.isdisjoint(actions)
 
     def may(self, *actions: Action) -> bool:
-        return any(map(self.stands if self.exact else self.lately, self.causes.rows(*actions)))
+        if self.exact:
+            return not self.perhaps_doing.isdisjoint(actions)
+        return any(map(self.lately, self.causes.rows(*actions)))
 
     @property
     def sole_cause(self) -> bool:

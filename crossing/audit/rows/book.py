@@ -1,15 +1,17 @@
 """All of a site's rows, kept up to date with the record."""
 
 import math
+from collections.abc import Iterable
 
 from crossing.audit.causes import CALLED_BY_ROW
-from crossing.audit.force import Force
+from crossing.audit.force import Force, situation
 from crossing.audit.railway.layout import Way
 from crossing.audit.rows import sequence
 from crossing.audit.rows.tracker import Slot, Tracker, Value
 from crossing.audit.rows.words import READINGS
 from crossing.audit.rule import kinds_in
 from crossing.audit.scene import Scene
+from crossing.audit.states import NEVER
 from crossing.site.row import Row
 from crossing.site.rows import rows
 from crossing.site.vocabulary import Action, Event, Term, Word
@@ -43,8 +45,12 @@ class Book:
             for (word, way), value in self._values.items()
         ]
         self._using = {x: [t for t in self._trackers if x in t.values] for x in self._values.values()}
+        self._situations = {x.force: situation(x.force.row) for x in self._trackers}
+        self._causes = {force: self._causes_of(force) for force in self._situations}
+        self._live: set[Force] = set()  # those that may be in force, or whose call has yet to be answered
+        self._in_force: set[str] = set()
         self._passing: list[Value] = []  # those that changed at the last instant
-        self._doubt_ends = math.inf
+        self._doubt_ends = self._timers_due = math.inf
         self._begun = False
         self.due = math.inf  # when a row may next change with no line to show it
 
@@ -86,18 +92,23 @@ class Book:
             due = self._doubt_all()
         touched: frozenset[str] | set[str] = s.touched
         for _ in range(_MOST_PASSES):
-            if not self._step(dict.fromkeys(due + self._read(touched))):
+            if not (due := due + self._read(touched)):
+                break
+            changed = self._step(dict.fromkeys(due))
+            self._timers_due = min([x.due for x in self._trackers])
+            if not changed:
                 break
             due, touched = [], {"row"}
         self._begun = True
+        s.touched |= self._in_force
         if "row" in s.touched and not s.exact:
             self._doubt_ends = s.now + 2 * s.slack_s
-        self.due = min([self._doubt_ends, *(x.due for x in self._trackers)])
+        self.due = min(self._doubt_ends, self._timers_due)
 
     def _doubt_all(self) -> list[Tracker]:
         for tracker in self._trackers:
             tracker.doubt()
-            self._s.note_row(tracker.force.row)
+            self._announce(tracker.force)
         return self._trackers
 
     def _read(self, touched: frozenset[str] | set[str]) -> list[Tracker]:
@@ -119,22 +130,35 @@ class Book:
                 found += self._using[value]
         return found
 
-    def _step(self, trackers: dict[Tracker, None]) -> bool:
-        s, changed = self._s, set()
+    def _step(self, trackers: Iterable[Tracker]) -> bool:
+        s, changed = self._s, False
         for tracker in trackers:
             force = tracker.force
-            was = (force.sure, force.may, force.held, force.since)
+            was = (force.sure, force.may, force.held_at, force.since)
             tracker.step()
-            if was != (force.sure, force.may, force.held, force.since):
-                changed.add(force.row)
-                if (force.earliest == s.now or force.since == s.now) and not _CALLS.isdisjoint(
-                    force.row.then
-                ):
+            if was != (force.sure, force.may, force.held_at, force.since):
+                changed = True
+                self._announce(force)
+                if s.now in (force.earliest, force.since) and not _CALLS.isdisjoint(force.row.then):
                     s.end(CALLED_BY_ROW)
-        for row in changed:
-            s.note_row(row)
-        if any(Action.APPROACH_LOCK in row.then for row in changed):
-            forces = [x for row, each in s.forces.items() if Action.APPROACH_LOCK in row.then for x in each]
-            for way in s.ways:
-                s.keep(way.locking, any(x.sure and x.way in (None, way) for x in forces))
-        return bool(changed)
+        return changed
+
+    def _announce(self, force: Force) -> None:
+        """Tell the scene, and so the rules, what is now in force."""
+        s, row = self._s, force.row
+        s.touched.update(("row", self._situations[force]))
+        for surely, perhaps, alike in self._causes[force]:
+            s.keep(surely, any(x.sure for x in alike))
+            s.keep(perhaps, any(x.may and not x.sure for x in alike))
+        (self._live.add if force.may or force.since > s.road.lit_at else self._live.discard)(force)
+        s.surely_doing = {action for x in self._live if x.sure for action in x.row.then}
+        s.perhaps_doing = {action for x in self._live if x.may for action in x.row.then}
+        self._in_force = {self._situations[x] for x in self._live if x.since > NEVER}
+        for way in s.ways if Action.APPROACH_LOCK in row.then else ():
+            locks = (x for x in self._live if x.sure and Action.APPROACH_LOCK in x.row.then)
+            s.keep(way.locking, any(x.way in (None, way) for x in locks))
+
+    def _causes_of(self, force: Force) -> list[tuple[str, str, list[Force]]]:
+        """Two rows that read the same are one cause."""
+        of_row = self._s.causes.of_row
+        return [(*both, [x for x in self._situations if both in of_row[x.row]]) for both in of_row[force.row]]

@@ -22,6 +22,8 @@ def stages(s: Scene) -> int:
     lights_tell = bool(road.lamps) and road.shown and not (s.troubled and _unlit(s))
     if road.aspect == "amber" and lights_tell:
         return AMBER
+    if road.left_raised_at is not None and road.closed_at == s.now:
+        return ANY  # whatever came before the barriers moved lasted no time
     if road.left_raised_at is not None:
         return _under_way(s, lights_tell=lights_tell)
     found = _by_lights(s) if lights_tell else OPEN | CALLED | AMBER | RED | DOWN * (not road.closers)
@@ -69,11 +71,11 @@ def _under_way(s: Scene, *, lights_tell: bool) -> int:
         found = RISING if forced or not lights_tell else lit
         if s.latest(s.causes.closing) >= rise - s.slack_s or road.amber_at >= rise or road.lowered:
             found |= CALLED if lights_tell and road.aspect == "dark" else CLOSING
-        found |= OPEN * any(map(s.lately, s.causes.unproved))
+        found |= OPEN * (s.troubled and any(map(s.lately, s.causes.unproved)))
         return ANY if _stopped(s, rise) else found
     if _stopped(s, descent) or (s.troubled and not _would_show_a_rise(s)):
         return ANY
-    if any(map(s.lately, s.causes.unproved)) or s.may(Action.DROP, Action.NO_LOWERING):
+    if (s.troubled and any(map(s.lately, s.causes.unproved))) or s.may(Action.DROP, Action.NO_LOWERING):
         return RED | LOWERING | DOWN
     return DOWN if road.lowered else LOWERING if road.lowered_at < descent else LOWERING | DOWN
 

@@ -77,9 +77,9 @@ class Tracker:
     def step(self) -> None:
         s, force = self._s, self.force
         trigger, fleeting = self._trigger()
-        ended = some(slot.read() for slot in self._end_events)
-        lapsed = some(slot.read() for slot in self._end_conditions)
-        if lapsed is False:
+        ended = some(slot.read() for slot in self._end_events) if self._end_events else False
+        lapsed = some(slot.read() for slot in self._end_conditions) if self._end_conditions else False
+        if lapsed is False and self._end_conditions:
             # One that was so as this instant began may have ended the row before it ceased to be.
             earlier = (x for x in self._end_conditions if force.may or x.values[0].own_doing)
             lapsed = False if some(x.read(before=True) for x in earlier) is False else None
@@ -94,8 +94,9 @@ class Tracker:
         force.may |= force.sure
         if force.may and not may_have_been:
             force.earliest = s.now
-        force.held = was_sure and (force.sure or (ended is False and self._ended_by_own_doing()))
-        if (force.held and not force.sure) or (lapsed is None and force.may and self._just_changed()):
+        if was_sure and not force.sure and ended is False and self._ended_by_own_doing():
+            force.held_at = s.now
+        if lapsed is None and force.may and self._just_changed():
             self.due = s.now
 
     def doubt(self) -> None:
@@ -114,7 +115,9 @@ class Tracker:
         if self._by_event:
             fired = self._when.read()
             return fired is not False and every([fired, *map(self._as_found, self._whilst)]), False
-        if (trigger := every(slot.read() for slot in slots)) is not False or not self._whilst:
+        if not self._whilst:
+            return self._when.read(), False
+        if (trigger := every(slot.read() for slot in slots)) is not False:
             return trigger, False
         now, before = (every(slot.read(before=x) for slot in slots) for x in (False, True))
         fleeting = all(slot.read() is not False or slot.read(before=True) is not False for slot in slots)
@@ -155,8 +158,12 @@ class Tracker:
         if trigger is not False or fleeting:
             self._may_be_armed_at = s.now if self._may_be_armed_at is None else self._may_be_armed_at
         elif not self._by_event:
-            self._may_be_armed_at = None
+            # What a delayed row does may end its trigger in the instant at which the delay runs out.
+            fleeting = bool(self._least_s) and not self.force.may
+            self._may_be_armed_at = self._may_be_armed_at if fleeting else None
         starts = self._has_run(self._may_be_armed_at, self._least_s - s.slack_s)
+        if fleeting and starts:
+            self.due = s.now
         if fleeting or (starts and self._by_event):
             self._may_be_armed_at = None
         return starts

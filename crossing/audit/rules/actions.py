@@ -1,6 +1,7 @@
 """What each action of a rule row requires of the equipment while its row is in force."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from attrs import frozen
 
@@ -12,6 +13,8 @@ from crossing.audit.rule import KEPT, PROMPTLY_S, Finding, Findings, overdue, po
 from crossing.audit.rules.protection import unsafe
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
+from crossing.site import Site
+from crossing.site.row import Row
 from crossing.site.sentences import filled, said
 from crossing.site.vocabulary import Action, Condition, Event
 
@@ -27,23 +30,26 @@ class Duty:
     needs: str
     watches: str
     check: Check
+    only: str = ""
 
     def of(self, s: Scene, force: Force) -> Findings:
-        row, approach = force.row, force.way.name if force.way else ""
-        asks = filled(s.site, self.asks)
-        if row.when.word is not Condition.ALWAYS:
-            asks += f" when {said(s.site, row.when, approach)}" + f" for {row.after_s:g} s" * bool(
-                row.after_s
-            )
-        return self.check(s, force, asks)
+        return self.check(s, force, _asked(s.site, self.asks, force.row, force.way.name if force.way else ""))
+
+
+@lru_cache(maxsize=4096)
+def _asked(site: Site, asks: str, row: Row, approach: str) -> str:
+    when = "" if row.when.word is Condition.ALWAYS else f" when {said(site, row.when, approach)}"
+    return filled(site, asks) + when + f", after {row.after_s:g} s" * bool(row.after_s)
 
 
 DUTIES: dict[Action, Duty] = {}
 
 
-def _duty(action: Action, asks: str, needs: str, watches: str = "") -> Callable[[Check], Check]:
+def _duty(
+    action: Action, asks: str, needs: str, watches: str = "", only: str = ""
+) -> Callable[[Check], Check]:
     def add(check: Check) -> Check:
-        DUTIES[action] = Duty(asks, needs, watches, check)
+        DUTIES[action] = Duty(asks, needs, watches, check, only)
         return check
 
     return add
@@ -132,7 +138,7 @@ def hold_down(s: Scene, force: Force, asks: str) -> Findings:
         yield KEPT
 
 
-@_duty(Action.STAY_CLOSED, "the road must not open by itself", f"{ROAD_SIDE} command")
+@_duty(Action.STAY_CLOSED, "the road must not open by itself", f"{ROAD_SIDE} command", only="rise passing")
 def stay_closed(s: Scene, force: Force, asks: str) -> Findings:
     road = s.road
     if force.sure and "passing" in s.touched and not road.is_open:

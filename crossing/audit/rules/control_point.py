@@ -189,7 +189,8 @@ def alarm_long_closure(s: Scene) -> Findings:
     elif alarm in s.became("alarm", "on"):
         early = limit and not limit.allows(min(s.now - began, most_s), s.slack_s)
         text = f"the alarm must wait {limit} s; {alarm} came on after {s.now - began:.0f} s"
-        yield wrong(text, excuses + s.causes.barriers, began - most_s) if early else KEPT
+        if not s.may(Action.ALARM_LONG_CLOSURE):
+            yield wrong(text, excuses + s.causes.barriers, began - most_s) if early else KEPT
 
 
 def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes) -> Findings:

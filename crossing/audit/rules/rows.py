@@ -74,10 +74,14 @@ def _rule(row: Row, action: Action) -> Rule:
 
     def check(s: Scene) -> Findings:
         for force in s.forces[row]:
-            if force.sure or force.held or (action is Action.CLOSE and force.since > s.road.lit_at):
+            if (
+                force.sure
+                or force.held_at == s.now
+                or (action is Action.CLOSE and force.since > s.road.lit_at)
+            ):
                 yield from duty.of(s, force)
 
     watches = kinds_in(f"{duty.needs} {duty.watches}") | {"row", "passing"}
     needed = tuple(dict.fromkeys((*duty.needs.split(), *needs(row))))
-    only = frozenset((situation(row),))
+    only = frozenset(duty.only.split() or (situation(row),))
     return Rule(name_of(row, action), check, (), needed, watches, only, vital=action in _VITAL, para=row.para)

@@ -318,7 +318,9 @@ class States:
     @property
     def shows_commands(self) -> bool:
         """Whether a button that was pressed would have a line."""
-        return self.evidence.commands or self.evidence.live
+        # A trackside's record has the simulated equipment and its commands, but nothing of the controller.
+        equipment_alone = self.evidence.simulated and "mode" not in self.seen
+        return (self.evidence.commands or self.evidence.live) and not equipment_alone
 
     def faulty(self, kind: str) -> list[str]:
         return [target for target, fault in self.faults if fault == kind]

@@ -46,7 +46,8 @@ async def reopen(it):
 @pytest.mark.parametrize("name", [*shipped.sites(), "four-lines"])
 async def test_a_train_crosses_and_both_ends_audit_clean(autojump_clock, name):
     # Waiting for the picture takes a second round of polls, and the lights must not be late for it.
-    polls = "poll_ms = 100" if Part.CCTV in load_site(name).parts else UNHURRIED
+    # Trafford Park's white is timed to a tenth of a second, which slower polls could not show.
+    polls = "poll_ms = 100" if {Part.CCTV, Part.JUNCTION} & load_site(name).parts else UNHURRIED
     async with bench(site := site_with(name, polls)) as it:
         await it.until(lambda: road_is_open(it.near.states))
         await let_it_cross(it, way := list(site.approaches)[-1])

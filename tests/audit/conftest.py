@@ -1,10 +1,7 @@
 import pytest
 
-from crossing.scenario.player import play
-from crossing.scenario.script import parse_scenario
-from crossing.scenario.simulation import Simulation
+from crossing import api
 from crossing.site import load_site, parse_site
-from crossing.site.devices import devices
 
 
 @pytest.fixture
@@ -18,8 +15,6 @@ def simulate():
             assert old in text
             text = text.replace(old, new)
         site = parse_site(text, name) if edits else site
-        record = []
-        play(parse_scenario(script.replace(";", "\n"), devices(site)), Simulation(site, record.append, 0))
-        return site, record
+        return site, api.play(site, script.replace(";", "\n"))
 
     return run

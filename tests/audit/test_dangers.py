@@ -18,7 +18,8 @@ from tests.support import crossing
 
 UNSEEN = "fault add track-up lost; train up; wait 120"
 # These act on a train that the sections do not show, or show a train where there is none.
-DETECTION = ("fault add track", "shunt", "restart")
+# What sections cannot show: their own faults, trains that share one or turn in one, and a restarted field.
+DETECTION = ("fault add track", "shunt", "follow", "turn-back", "restart")
 
 
 def without_trains(record):

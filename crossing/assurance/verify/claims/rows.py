@@ -122,7 +122,8 @@ def _drops(now: Scene) -> bool:
 
 
 def _kept_up(now: Scene) -> bool:
-    return not (now.view.raised and now.output.lowering) or now.output.does(Action.DROP)
+    begins = now.view.raised and now.output.lowering and not now.witness.held_down
+    return not begins or now.output.does(Action.DROP)
 
 
 def _starts(now: Scene) -> bool:

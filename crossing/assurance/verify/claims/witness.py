@@ -45,6 +45,8 @@ class Witness(NamedTuple):
     amnesia: bool = False
     # 'lower' has been pressed against a row that says 'no-lowering'.
     overridden: bool = False
+    # The barriers have been lowered and told down ever since, wherever a hand may have put them.
+    held_down: bool = False
 
 
 def observe(was: Witness, step: Step) -> tuple[Witness, Field]:
@@ -60,6 +62,7 @@ def observe(was: Witness, step: Step) -> tuple[Witness, Field]:
         mode != "local" and _proved_clear(was.proved_clear, step),
         (was.amnesia or damaged) and not given_up,
         Action.NO_LOWERING in step.after.doing and (was.overridden or obeyed in LOWER),
+        step.after.lowering and (was.held_down or step.view.lowered),
     )
     if not field.trains:
         return witness, field

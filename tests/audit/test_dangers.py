@@ -12,12 +12,12 @@ from crossing.assurance.trial import Trial
 from crossing.audit import audit
 from crossing.audit.rules import RULES
 from crossing.site import load_site
+from crossing.site.devices import devices
 from tests.audit.test_auditor import SINGLE_LINE
 from tests.audit.test_breaches import add, doctored, rise, shift
 from tests.support import crossing
 
 UNSEEN = "fault add track-up lost; train up; wait 120"
-# These act on a train that the sections do not show, or show a train where there is none.
 # What sections cannot show: their own faults, trains that share one or turn in one, and a restarted field.
 DETECTION = ("fault add track", "shunt", "follow", "turn-back", "restart")
 
@@ -90,10 +90,16 @@ def episode(simulate, name, seed, without=()):
     return simulate(name, ";".join(x for x in trial.lines if not any(words in x for words in without)))
 
 
+def opening(site, t):
+    states = {"barrier": "rising", "gate": "moving", "light": "dark", "miniature": "green"}
+    kind = next(kind for kind in states if devices(site).of(kind))
+    return add(t, devices(site).of(kind)[0], states[kind])
+
+
 def outcome(verdict):
     return (
-        [(x.t, x.rule) for x in verdict.breaches],
-        [(x.t, x.kind) for x in verdict.dangers],
+        sorted((x.t, x.rule) for x in verdict.breaches),
+        sorted((x.t, x.kind) for x in verdict.dangers),
         verdict.warning_s.counts,
         verdict.unproved,
     )
@@ -105,7 +111,7 @@ def test_the_verdict_is_the_same_without_train_lines(simulate, name):
     breaches = 0
     for seed in range(8):
         site, record = episode(simulate, name, seed, without=DETECTION)
-        early = [rise(event["t"] + 0.2) for event in record if event["state"] == "on-road"]
+        early = [opening(site, event["t"] + 0.2) for event in record if event["state"] == "on-road"]
         for form in (record, doctored(record, early)):
             whole = audit(site, form)
             assert outcome(audit(site, without_trains(form))) == outcome(whole), seed
@@ -123,6 +129,13 @@ def test_a_rule_misses_nothing_by_being_checked_only_in_its_situations(simulate,
     assert any(verdict["breaches"] for verdict in sparing)
     monkeypatch.setattr("crossing.audit.rules.RULES", [evolve(rule, only=frozenset()) for rule in RULES])
     assert [audit(site, record).as_json() for record in records] == sparing
+
+
+def test_a_train_that_turns_back_onto_the_road_is_a_danger_and_no_breach(simulate):
+    site, record = simulate("lodge-farm", "train up length=20 stop-at=-80 dwell=30 turn-back; wait 200")
+    verdict = audit(site, without_trains(record))
+    assert verdict.breaches == []
+    assert {danger.cause for danger in verdict.dangers} == {"train-up the wrong way"}
 
 
 def test_a_track_that_fails_just_after_its_train_has_passed_clear_loses_no_train(simulate):

@@ -169,6 +169,9 @@ class SectionFollower:
         train.phantom = any(
             s.stuck(x.track, layout.sections[place]) for x in layout.ways if place in x.places.values()
         )
+        beside = (self._holder.get(at) for at in (place - 1, place + 1))
+        if place == self._island and any(other and other.zone is LEAVING for other in beside):
+            s.end(f"train-{way.name} the wrong way")  # the train that was leaving has turned back
         if place == self._island and len(layout.ways) > 1:
             train.step = 0
         if layout.sections[place] not in ("outer", "approach"):

@@ -7,7 +7,7 @@ from collections import Counter
 from itertools import cycle
 
 from benchmarks.measuring import CROSSING, absolute, compare, cost, cpu_s, memory_mb
-from crossing import shipped
+from crossing.common import shipped
 from tests.support import Daemon
 
 IDLE_S, BUSY_S = 30, 300

@@ -10,7 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from crossing import shipped
+from crossing.common import shipped
 
 FOUR_LINES = Path(__file__).parents[1] / "configs/examples/four-lines.toml"
 

@@ -14,8 +14,8 @@ from pathlib import Path
 
 from benchmarks.footprint import pids
 from benchmarks.measuring import memory_mb
-from crossing import shipped
 from crossing.api import audit, load_site
+from crossing.common import shipped
 from tests.support import Daemon
 
 RECOVERY = (

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from crossing.audit import Breach, Verdict
 from crossing.audit import audit as _audit
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.outages import simulation_for
 from crossing.record.event import Event
 from crossing.record.reader import Record

@@ -13,7 +13,7 @@ from actors.messages import Command
 from crossing.assurance.promises import Promises
 from crossing.assurance.watchdog import Stalled, watchdog
 from crossing.audit import Auditor, Danger
-from crossing.errors import cited
+from crossing.common.errors import cited
 from crossing.interlocking.causes import Code
 from crossing.interlocking.state import Core, Phase
 from crossing.interlocking.step import State

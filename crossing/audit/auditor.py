@@ -16,7 +16,7 @@ from crossing.audit.rules import rules_for
 from crossing.audit.scene import Scene
 from crossing.audit.states import ROUNDING_S, Evidence
 from crossing.audit.verdict import Breach, Danger, Explained, Origin, Verdict
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.closures import CLOCK_STEP_S, Closures, Measurement, starts_afresh
 from crossing.record.event import Event
 from crossing.site import Site

@@ -9,7 +9,7 @@ import sys
 from importlib import import_module
 
 from crossing.cli import flags
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 FINE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

@@ -9,6 +9,7 @@ import attrs
 
 from crossing.cli.app import SiteArgument
 from crossing.cli.wiring import print_losses
+from crossing.common.terminal import painter, plain
 from crossing.site import Site, load_site
 from crossing.site.checks import warnings
 from crossing.site.devices import devices
@@ -20,7 +21,6 @@ from crossing.site.row import Row
 from crossing.site.rows import doing, rows
 from crossing.site.sentences import sentence
 from crossing.site.vocabulary import Action
-from crossing.terminal import painter, plain
 
 Values = list[tuple[str, str, str]]
 

@@ -4,7 +4,7 @@ import json
 import socket
 from typing import Any
 
-from crossing.sockets import sockets_to_try
+from crossing.common.sockets import sockets_to_try
 
 Json = dict[str, Any]
 REPLY_WITHIN_S = 40.0

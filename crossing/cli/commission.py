@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from crossing.cli.app import SiteArgument
-from crossing.errors import InputError
-from crossing.terminal import painter, plain
+from crossing.common.errors import InputError
+from crossing.common.terminal import painter, plain
 
 LONGEST_PULSE_S = 60.0
 

@@ -8,7 +8,7 @@ from crossing.cli import FAILED
 from crossing.cli.client import Client, Unreachable
 from crossing.cli.flags import Flag, Word
 from crossing.cli.replies import report
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 
 def _words() -> Iterable[str]:

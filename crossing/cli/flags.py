@@ -25,7 +25,7 @@ class Flag(NamedTuple):
 
 
 def _site_names() -> Iterable[str]:
-    from crossing import shipped
+    from crossing.common import shipped
 
     return (*shipped.sites(), *shipped.example_sites())
 

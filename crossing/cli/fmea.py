@@ -11,8 +11,8 @@ from crossing.cli import FAILED
 from crossing.cli.app import JobsOption, SiteArgument
 from crossing.cli.output import check_output, write_page
 from crossing.cli.progress import progress_bar
-from crossing.errors import InputError, quoted, suggest
-from crossing.terminal import painter, plain
+from crossing.common.errors import InputError, quoted, suggest
+from crossing.common.terminal import painter, plain
 
 if TYPE_CHECKING:
     from crossing.site import Site

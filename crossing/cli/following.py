@@ -9,7 +9,8 @@ from actors.messages import Command
 from crossing.cli import FAILED, FINE
 from crossing.cli.client import Client, Json, Unreachable
 from crossing.cli.replies import describe, report
-from crossing.errors import InputError
+from crossing.common.errors import InputError
+from crossing.common.terminal import painter, plain
 from crossing.record.timeline import Timeline
 from crossing.scenario.help import devices_from
 from crossing.scenario.language import QUESTIONS
@@ -19,7 +20,6 @@ from crossing.scenario.player import ScenarioFailed, play
 from crossing.scenario.script import load_scenario
 from crossing.scenario.timetable import load_timetable
 from crossing.site.devices import Devices
-from crossing.terminal import painter, plain
 
 # In real time: how long the lines of one instant take to arrive, and how late a change may be seen.
 INSTANT_S, GRACE_S = 0.05, 0.25

@@ -9,8 +9,8 @@ from crossing.cli import FAILED, INTERRUPTED
 from crossing.cli.app import JobsOption, for_typer
 from crossing.cli.flags import SITE
 from crossing.cli.progress import progress_bar
-from crossing.errors import InputError
-from crossing.terminal import plain
+from crossing.common.errors import InputError
+from crossing.common.terminal import plain
 
 if TYPE_CHECKING:
     from crossing.assurance.fuzz.campaign import Campaign

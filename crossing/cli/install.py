@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from crossing.errors import InputError
-from crossing.terminal import plain
+from crossing.common.errors import InputError
+from crossing.common.terminal import plain
 
 NEXT = """
 Next:

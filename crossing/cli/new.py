@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
+from crossing.common.terminal import plain
 from crossing.site import load_site
-from crossing.terminal import plain
 
 _HEADING = """\
 # A starting point, copied from {like}. Every value, comment and paragraph below is still that site's:

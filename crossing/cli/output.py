@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 _NO_PAGES = (".jsonl", ".csv", ".toml", ".xml", ".xlsx")
 

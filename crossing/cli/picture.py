@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from math import ceil
 from typing import Any
 
-from crossing.errors import cited
-from crossing.terminal import Paint, plain, printed_width
+from crossing.common.errors import cited
+from crossing.common.terminal import Paint, plain, printed_width
 
 Json = dict[str, Any]
 Rows = Iterator[tuple[str, str]]

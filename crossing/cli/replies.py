@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from crossing.cli import BAD_INPUT, FAILED, FINE, picture
-from crossing.errors import cited
-from crossing.terminal import Paint, painter, plain
+from crossing.common.errors import cited
+from crossing.common.terminal import Paint, painter, plain
 
 Json = dict[str, Any]
 

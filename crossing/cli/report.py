@@ -33,9 +33,9 @@ def command(
       crossing report lodge-farm example-log.csv --map example-map.toml -o example.html
     """
     from crossing.audit.summary import headline
+    from crossing.common.text import source_name
     from crossing.record.reader import Record
     from crossing.site import load_site
-    from crossing.text import source_name
     from crossing.web.report import render
     from crossing.web.report.survey import Survey
 

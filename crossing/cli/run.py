@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from crossing.cli.app import SitesArgument
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 MOST_SPEED = 1000.0
 

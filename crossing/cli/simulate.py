@@ -5,10 +5,11 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from actors.messages import Command
-from crossing import shipped
 from crossing.cli import FAILED, FINE
 from crossing.cli.flags import SITE, Flag, Word
 from crossing.cli.replies import describe
+from crossing.common import shipped
+from crossing.common.terminal import painter
 from crossing.outages import Simulated, simulation_for
 from crossing.record.event import Event, to_lines
 from crossing.record.timeline import Timeline, clock
@@ -17,7 +18,6 @@ from crossing.scenario.player import ScenarioFailed, play
 from crossing.scenario.script import Step, load_scenario, verbs
 from crossing.site import Site, load_site
 from crossing.site.devices import devices
-from crossing.terminal import painter
 
 _SCENARIO = f"A scenario file, - for standard input, or an example: {', '.join(shipped.scenarios())}."
 

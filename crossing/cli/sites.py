@@ -1,6 +1,6 @@
 """`crossing sites`."""
 
-from crossing import shipped
+from crossing.common import shipped
 from crossing.site import load_site
 
 

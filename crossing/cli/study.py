@@ -13,7 +13,7 @@ import typer
 
 from crossing.cli import FAILED
 from crossing.cli.app import SitesArgument
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 if TYPE_CHECKING:
     from crossing.site import Site

@@ -9,9 +9,9 @@ from typing import Annotated
 import typer
 
 from crossing.cli.app import SiteArgument
+from crossing.common.terminal import painter, plain
 from crossing.site import Site, load_site
 from crossing.site.points import Point, WiredModule, losses, wiring
-from crossing.terminal import painter, plain
 
 _COLUMNS = ("point", "device", "type", "address", "address_from_1", "unit", "inverted", "when_1", "when_0")
 # Only for a rig that is more than one device with every point as a coil or a discrete input.

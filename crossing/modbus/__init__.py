@@ -7,7 +7,7 @@ reports. Only `link/` imports pymodbus and pyserial.
 from collections.abc import Sequence
 from importlib.util import find_spec
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.modbus.addresses import Address, addresses
 from crossing.site import Site
 

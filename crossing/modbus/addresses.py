@@ -7,7 +7,7 @@ from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlsplit
 
 from attrs import evolve, frozen
 
-from crossing.errors import InputError, quoted, suggest
+from crossing.common.errors import InputError, quoted, suggest
 from crossing.site import Site
 from crossing.site.points import WiredModule, wiring
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import trio
 
-from crossing.errors import InputError, quoted, suggest
+from crossing.common.errors import InputError, quoted, suggest
 from crossing.modbus.addresses import Address
 from crossing.modbus.health import LinkFault
 from crossing.modbus.link.blocks import to_read

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from crossing import shipped
-from crossing.errors import InputError
+from crossing.common import shipped
+from crossing.common.errors import InputError
 from crossing.record.source import Notes
 
 _JOURNAL = re.compile(r"journal-(\d{1,12})\.jsonl(\.gz)?")

@@ -7,13 +7,13 @@ from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
+from crossing.common.text import source_name
 from crossing.record.event import Event
 from crossing.record.jsonl import BLANK, COMMENTS, objects_in
 from crossing.record.source import NULS, Batch, Notes, batches_of
 from crossing.record.tables import IsHeader, Table, tables_in, text_table
 from crossing.record.workbook import is_workbook
-from crossing.text import source_name
 
 Opener = Callable[[str | Path], Generator[tuple[int, str], None, None]]
 HEAD_LINES = 2000

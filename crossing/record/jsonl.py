@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 
-from crossing.errors import InputError, quoted, suggest
+from crossing.common.errors import InputError, quoted, suggest
 from crossing.record.event import OTHER_LINES, Event, resumed
 from crossing.record.names import Names
 from crossing.record.source import Batch, Notes

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from crossing import shipped
-from crossing.errors import quoted
+from crossing.common import shipped
+from crossing.common.errors import quoted
 from crossing.record.source import Notes
 from crossing.site import Site
 from crossing.site.devices import GROUPS, devices

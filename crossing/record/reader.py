@@ -7,7 +7,8 @@ from datetime import datetime
 from itertools import chain
 from pathlib import Path
 
-from crossing.errors import InputError, quoted
+from crossing.common.errors import InputError, quoted
+from crossing.common.text import source_name
 from crossing.record.closures import CLOCK_STEP_S, starts_afresh
 from crossing.record.event import OTHER_LINES, Event, resumed
 from crossing.record.files import follows_gap, in_order, journal_number, or_example, record_files
@@ -23,7 +24,6 @@ from crossing.record.ordering.pile import SECOND, Pile, Tag, piled
 from crossing.record.sections import Tracks
 from crossing.record.source import Notes
 from crossing.site import Site
-from crossing.text import source_name
 
 _MOST_NAMED = 8
 _MAP_ADVICE = "; 'crossing map SITE LOG' drafts a mapping file for a logger's own names"

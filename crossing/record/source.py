@@ -10,8 +10,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-from crossing.errors import InputError
-from crossing.text import WINDOWS_1252, source_name, wide_encoding
+from crossing.common.errors import InputError
+from crossing.common.text import WINDOWS_1252, source_name, wide_encoding
 
 LONGEST_LINE = 1024 * 1024
 # A disk that lost power leaves NULs where lines were. However many there are, a line shows them as this.

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from attrs import frozen
 
-from crossing.errors import InputError, quoted
+from crossing.common.errors import InputError, quoted
+from crossing.common.text import source_name
 from crossing.record.aligned import Aligned, cut, headings
 from crossing.record.source import NULS, Lines, lines_of
 from crossing.record.workbook import is_workbook, sheets_of
-from crossing.text import source_name
 
 MOST_TITLE_LINES = 50
 SAMPLE_ROWS = 300

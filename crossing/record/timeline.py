@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from crossing.errors import cited
+from crossing.common.errors import cited
+from crossing.common.terminal import Paint, plain
 from crossing.record.event import Event
 from crossing.site.devices import GROUPS, STATES, from_names
-from crossing.terminal import Paint, plain
 
 
 class Timeline:

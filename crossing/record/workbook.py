@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 # Sheets are streamed, but a workbook's words and styles are held whole.
 MOST_HELD_BYTES = 64 * 1024 * 1024

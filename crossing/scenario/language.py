@@ -6,9 +6,9 @@ from functools import cache
 from attrs import evolve
 
 from actors.messages import Booking, Command, Service
-from crossing import shipped
 from crossing.assembly import EQUIPMENT
-from crossing.errors import InputError, quoted, suggest
+from crossing.common import shipped
+from crossing.common.errors import InputError, quoted, suggest
 from crossing.scenario.words import Words, chosen, duration_s, number, signed_number, time_of_day_s
 from crossing.site import load_site
 from crossing.site.devices import GROUPS, Devices, devices

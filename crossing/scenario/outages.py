@@ -3,7 +3,7 @@
 from attrs import frozen
 
 from actors.messages import Command
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.scenario.words import Words, duration_s
 
 OUTAGES = ("restart", "modbus")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, Protocol
 
 from actors.messages import Command
-from crossing.errors import cited
+from crossing.common.errors import cited
 from crossing.scenario.looks import Looks
 from crossing.scenario.script import Step
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from attrs import frozen
 
 from actors.messages import Command
-from crossing import shipped
-from crossing.errors import InputError, quoted, suggest
+from crossing.common import shipped
+from crossing.common.errors import InputError, quoted, suggest
+from crossing.common.text import read_text, source_name
 from crossing.scenario.language import VERBS, known_elsewhere, read_command
 from crossing.scenario.outages import OUTAGES, read_outage
 from crossing.scenario.words import LONGEST_S, Words, chosen, duration_s
 from crossing.site.devices import GROUPS, Devices
-from crossing.text import read_text, source_name
 
 MOST_BYTES = 1024 * 1024
 MOST_PROBLEMS = 20

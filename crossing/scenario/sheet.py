@@ -6,9 +6,9 @@ from difflib import get_close_matches
 from itertools import count
 from pathlib import Path
 
-from crossing.errors import InputError, quoted
+from crossing.common.errors import InputError, quoted
+from crossing.common.text import source_name
 from crossing.record.tables import LOST, tables_in, too_wide
-from crossing.text import source_name
 
 MOST_ROWS = 10_000
 

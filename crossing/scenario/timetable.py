@@ -8,8 +8,8 @@ from pathlib import Path
 from attrs import evolve, frozen
 
 from actors.messages import Booking, Command
-from crossing import shipped
-from crossing.errors import InputError, quoted, suggest
+from crossing.common import shipped
+from crossing.common.errors import InputError, quoted, suggest
 from crossing.record.workbook import Seconds
 from crossing.scenario.language import parse_command
 from crossing.scenario.sheet import named_rows

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from math import copysign
 
-from crossing.errors import InputError, quoted, suggest
+from crossing.common.errors import InputError, quoted, suggest
 
 MOST_CHARACTERS = 1000
 LONGEST_S = 366 * 86400

@@ -5,7 +5,7 @@ import tomllib
 from collections import Counter
 from typing import Any
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 _STRING_OR_COMMENT = re.compile(r'''("""(?s:.*?)"""|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)''')
 _HEADER = re.compile(r"\s*\[+([^\]=]*)\]")

@@ -7,13 +7,13 @@ from typing import Any, Literal, get_args, get_origin
 
 import attrs
 
-from crossing import shipped
-from crossing.errors import InputError, quoted, suggest
+from crossing.common import shipped
+from crossing.common.errors import InputError, quoted, suggest
+from crossing.common.text import read_text
 from crossing.site import document, values
 from crossing.site.checks import problems
 from crossing.site.model import FORMAT_VERSION, Approach, Limit, Railway, Site, Source
 from crossing.site.problem import Problem
-from crossing.text import read_text
 
 MOST_BYTES = 256 * 1024
 MOST_PROBLEMS = 100

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import attrs
 from attrs import frozen
 
-from crossing.errors import quoted, suggest
+from crossing.common.errors import quoted, suggest
 from crossing.site import values
 from crossing.site.option import Complain, option
 

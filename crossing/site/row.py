@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from attrs import frozen
 
-from crossing.errors import quoted, suggest
+from crossing.common.errors import quoted, suggest
 from crossing.site import values
 from crossing.site.option import Complain
 from crossing.site.vocabulary import ACTIONS, CONDITIONS, TERMS, Action, Term

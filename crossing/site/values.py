@@ -5,7 +5,7 @@ import re
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin
 
-from crossing.errors import quoted, suggest
+from crossing.common.errors import quoted, suggest
 
 MOST_ITEMS = 200
 MOST_TEXT = 300

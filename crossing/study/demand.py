@@ -9,7 +9,7 @@ from xml.sax.saxutils import quoteattr
 
 from attrs import frozen
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.study.period import HOUR_S, Period
 from crossing.study.road import Road
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from attrs import frozen
 
-from crossing.errors import InputError, quoted
+from crossing.common.errors import InputError, quoted
 
 HOUR_S, DAY_S = 3600, 86400
 _LAST_TRAIN_NEEDS_S = 300

@@ -2,8 +2,8 @@
 
 import re
 
-from crossing import shipped
-from crossing.errors import InputError, quoted
+from crossing.common import shipped
+from crossing.common.errors import InputError, quoted
 from crossing.scenario.sheet import named_rows
 from crossing.scenario.timetable import time_of_day_s
 from crossing.scenario.words import number

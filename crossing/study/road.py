@@ -9,7 +9,7 @@ from xml.sax.saxutils import quoteattr
 
 from attrs import frozen
 
-from crossing.errors import InputError, quoted, suggest
+from crossing.common.errors import InputError, quoted, suggest
 from crossing.site.model import M_S_PER_MPH
 from crossing.study import sumo
 

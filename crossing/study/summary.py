@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
+from crossing.common.terminal import plain
 from crossing.study.comparison import Comparison
 from crossing.study.figures import FIGURES, Result
 from crossing.study.period import HOUR_S, Period
-from crossing.terminal import plain
 
 MOST_FINDINGS = 5
 

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 HOW_TO_INSTALL = (
     "a study needs SUMO, which is not installed. Install the extra: pip install 'level-crossing[study]', "

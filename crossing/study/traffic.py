@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 from attrs import frozen
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.study import sumo
 from crossing.study.demand import SPACING_M, STEP_S
 from crossing.study.road import LIGHTS, Road, Stream

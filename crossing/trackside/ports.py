@@ -6,8 +6,8 @@ from contextlib import ExitStack
 import structlog
 from attrs import evolve, frozen
 
+from crossing.common.errors import InputError
 from crossing.daemon.admin.listeners import tcp_listener
-from crossing.errors import InputError
 from crossing.modbus.addresses import Address
 from crossing.modbus.link.dialler import why_not_open
 from crossing.modbus.link.server import Equipment, Server

@@ -10,15 +10,15 @@ import structlog
 import trio
 
 from actors.effects import Show
+from crossing.common.errors import InputError
+from crossing.common.terminal import painter
 from crossing.daemon.clock import Clock
 from crossing.daemon.sites.live_site import Follower
 from crossing.daemon.telemetry.logs import LogWriter
-from crossing.errors import InputError
 from crossing.record.event import FORMAT, Event, to_json
 from crossing.record.recorder import Recorder
 from crossing.record.timeline import Timeline
 from crossing.site import Site
-from crossing.terminal import painter
 from crossing.trackside.terminals import BEAT, LOST
 
 log = structlog.get_logger()

@@ -16,13 +16,14 @@ from actors.effects import Show
 from actors.live import LiveDriver
 from actors.messages import CLOCK, INTERLOCKING, SIGNALLER, Command, Message, Reply, Request
 from crossing import assembly
+from crossing.common.errors import InputError, quoted
+from crossing.common.sockets import usual_sockets
 from crossing.daemon.admin import server as admin
 from crossing.daemon.admin.listeners import admin_listener
 from crossing.daemon.admin.server import Json
 from crossing.daemon.clock import Clock
 from crossing.daemon.sites.live_site import Follower
 from crossing.daemon.telemetry.logs import start_logging
-from crossing.errors import InputError, quoted
 from crossing.modbus.addresses import Address
 from crossing.modbus.commands import tracksides_help
 from crossing.modbus.pace import at_rest
@@ -31,7 +32,6 @@ from crossing.scenario.language import parse_command
 from crossing.site import Site
 from crossing.site.devices import devices
 from crossing.site.points import Point, wiring
-from crossing.sockets import usual_sockets
 from crossing.trackside.ports import Port, open_ports
 from crossing.trackside.record import Outlets, TracksideRecord
 from crossing.trackside.terminals import Terminals, Written

@@ -8,11 +8,12 @@ from functools import cache
 import pytest
 from attrs import evolve
 
-from crossing import api, shipped
+from crossing import api
 from crossing.assembly import EQUIPMENT
 from crossing.assurance.fmea import forms
 from crossing.assurance.fmea.injection import every_injection
 from crossing.assurance.fmea.table import CLASSES, row_for
+from crossing.common import shipped
 from crossing.site import load_site, parse_site
 from crossing.site.devices import devices
 from crossing.web.fmea import render

@@ -7,11 +7,12 @@ from random import Random
 
 import pytest
 
-from crossing import api, shipped
+from crossing import api
 from crossing.assurance.fuzz.campaign import LULL_S, Campaign
 from crossing.assurance.fuzz.episode import Episode
 from crossing.assurance.fuzz.sites import random_site
 from crossing.assurance.trial import Trial
+from crossing.common import shipped
 from crossing.scenario.language import VERBS
 from crossing.site import load_site
 from crossing.site.part import Part

@@ -5,11 +5,11 @@ import re
 
 import pytest
 
-from crossing import shipped
 from crossing.assurance.verify import verify
 from crossing.assurance.verify.cases import NO_BOUND, Bound, rounds
 from crossing.assurance.verify.verdict import ASSUMPTIONS
 from crossing.assurance.verify.world.troubles import Complication, Fault, faults_at
+from crossing.common import shipped
 from crossing.site import load_site
 from tests.support import ROOT, crossing
 

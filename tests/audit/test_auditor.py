@@ -5,14 +5,14 @@ from itertools import groupby
 
 import pytest
 
-from crossing import shipped
 from crossing.assembly import EQUIPMENT
 from crossing.audit import Auditor, audit
 from crossing.audit.causes import FAULT_KINDS
 from crossing.audit.rules import RULES
 from crossing.audit.rules.rows import NAMES
 from crossing.audit.verdict import MOST_KEPT
-from crossing.errors import InputError
+from crossing.common import shipped
+from crossing.common.errors import InputError
 from crossing.site import load_site
 
 BUSY = "try signaller on; traffic 20; wait 1h"

@@ -6,11 +6,11 @@ from random import Random
 import pytest
 from attrs import evolve
 
-from crossing import shipped
 from crossing.assurance.fuzz.episode import Episode
 from crossing.assurance.trial import Trial
 from crossing.audit import audit
 from crossing.audit.rules import RULES
+from crossing.common import shipped
 from crossing.site import load_site
 from crossing.site.devices import devices
 from tests.audit.test_auditor import SINGLE_LINE

@@ -4,8 +4,8 @@ from itertools import combinations
 
 import pytest
 
-from crossing import shipped
 from crossing.audit import audit
+from crossing.common import shipped
 
 PUBLIC_KEYS = ("t", "device", "state", "angle", "text", "target", "kind")
 CLOSED = "wait 1; press lower; until barriers lowered; wait 2"

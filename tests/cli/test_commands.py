@@ -5,8 +5,9 @@ import os
 
 import pytest
 
-from crossing import __version__, shipped
+from crossing import __version__
 from crossing.cli.app import COMMANDS
+from crossing.common import shipped
 from tests.support import crossing
 
 

@@ -4,13 +4,13 @@ import re
 
 import pytest
 
-from crossing import shipped
 from crossing.cli.replies import describe
+from crossing.common import shipped
+from crossing.common.terminal import printed_width
 from crossing.scenario.language import parse_command
 from crossing.scenario.simulation import Simulation
 from crossing.site import load_site
 from crossing.site.devices import devices
-from crossing.terminal import printed_width
 from tests.support import Daemon, crossing, eventually
 
 

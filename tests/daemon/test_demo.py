@@ -2,8 +2,8 @@
 
 import pytest
 
-from crossing import shipped
 from crossing.assembly import FieldStart
+from crossing.common import shipped
 from crossing.daemon.sites.rest import road_is_open, why_not_at_rest
 from crossing.scenario.language import parse_command
 from crossing.scenario.simulation import Simulation

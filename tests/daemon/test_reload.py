@@ -7,8 +7,8 @@ import signal
 
 import pytest
 
-from crossing import shipped
 from crossing.api import audit, load_site
+from crossing.common import shipped
 from tests.modbus.rig import brisk, rig
 from tests.support import ROOT, Daemon, crossing, eventually
 

@@ -11,8 +11,8 @@ import time
 
 import pytest
 
-from crossing import shipped
 from crossing.api import audit, load_site
+from crossing.common import shipped
 from tests.support import CROSSING, Daemon, alive, crossing, eventually, needs
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from crossing.common.errors import InputError
 from crossing.daemon.systemd import install
-from crossing.errors import InputError
 from tests.support import ROOT, crossing, needs
 
 UNIT = "etc/systemd/system/crossing.service"

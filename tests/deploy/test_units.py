@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pytest
 
-from crossing import sockets
+from crossing.common import sockets
 from tests.support import CROSSING, PATIENCE_S, ROOT, Daemon, crossing, eventually, needs
 
 FOLDER = ROOT / "deploy/systemd"

@@ -17,8 +17,8 @@ from actors.messages import (
     TrackReport,
     Unlinked,
 )
-from crossing import shipped
 from crossing.api import load_site
+from crossing.common import shipped
 from crossing.interlocking.inputs import reporting
 from crossing.interlocking.step import initial, step
 from crossing.interlocking.why import road_subject, why

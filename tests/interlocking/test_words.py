@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from crossing import shipped
+from crossing.common import shipped
 from crossing.interlocking.causes import Cause, Code
 from crossing.interlocking.commands import site_has
 from crossing.interlocking.rows.postings import cause_of, postings

@@ -4,7 +4,8 @@ import pytest
 import trio
 
 from actors.messages import LocalTime
-from crossing import api, shipped
+from crossing import api
+from crossing.common import shipped
 from crossing.daemon.sites.rest import road_is_open
 from crossing.site import load_site
 from crossing.site.part import Part

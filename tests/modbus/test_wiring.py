@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from crossing import shipped
 from crossing.cli.wiring import command as print_wiring
-from crossing.errors import InputError
+from crossing.common import shipped
+from crossing.common.errors import InputError
 from crossing.modbus.addresses import Address, address
 from crossing.modbus.addresses import addresses as module_addresses
 from crossing.modbus.link import blocks

@@ -2,7 +2,7 @@
 
 import pytest
 
-from crossing import shipped
+from crossing.common import shipped
 from crossing.site import load_site
 from tests.orders import trace
 from tests.orders.cases import SITES

@@ -10,7 +10,7 @@ import pytest
 
 from crossing import api
 from crossing.audit import audit
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.reader import Record
 
 SITE = api.load_site("lissue")

@@ -1,7 +1,7 @@
 import pytest
 
 from crossing.audit import audit
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.reader import Record
 from crossing.site import load_site
 

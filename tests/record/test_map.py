@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from crossing.audit import audit
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.drafting.draft import draft
 from crossing.record.reader import Record
 from crossing.site import load_site

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import openpyxl
 import pytest
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.reader import Record
 from tests.record.test_disorder import SITE, TRAIN, by_tag
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from crossing.audit import audit
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.reader import Record
 from crossing.site import load_site, parse_site
 from tests.record.layouts import played

@@ -4,7 +4,7 @@ from datetime import datetime, time
 import openpyxl
 import pytest
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.tables import read_table
 
 COLUMNS = {"time": ["due"], "approach": [], "class": []}

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from crossing import shipped
 from crossing.api import InputError, load_site
+from crossing.common import shipped
 from crossing.site import parse_site
 from crossing.site.loading import MOST_BYTES
 

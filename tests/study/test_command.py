@@ -7,8 +7,8 @@ from random import Random
 
 import pytest
 
-from crossing import shipped
-from crossing.errors import InputError
+from crossing.common import shipped
+from crossing.common.errors import InputError
 from crossing.study.demand import arrivals
 from crossing.study.figures import Result, Run, closed_s_by_hour
 from crossing.study.period import Period, covering, read_period

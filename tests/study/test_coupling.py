@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from crossing import shipped
-from crossing.errors import InputError
+from crossing.common import shipped
+from crossing.common.errors import InputError
 from crossing.site import load_site
 from crossing.study import road
 from crossing.study.demand import Demand, write_routes

@@ -5,7 +5,7 @@ from datetime import time, timedelta
 import pytest
 from attrs import evolve
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.scenario.timetable import read_timetable, time_of_day_s, trains_of
 from crossing.site import load_site
 from crossing.site.devices import devices

@@ -8,7 +8,7 @@ import socket
 import pytest
 from playwright.sync_api import expect
 
-from crossing import shipped
+from crossing.common import shipped
 from crossing.site import load_site
 from tests.modbus.rig import Trackside
 from tests.support import Daemon, eventually

@@ -6,7 +6,7 @@ from itertools import combinations
 import pytest
 from playwright.sync_api import expect
 
-from crossing import shipped
+from crossing.common import shipped
 from crossing.site import load_site
 from crossing.site.devices import devices
 from tests.support import Daemon, eventually

@@ -8,7 +8,7 @@ import pytest
 import trio
 from attrs import evolve
 
-from crossing import shipped
+from crossing.common import shipped
 from crossing.site import load_site
 from crossing.site.devices import devices
 from crossing.web.panel.feed import LEAST_GAP_S, Feed

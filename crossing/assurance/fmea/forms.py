@@ -13,8 +13,8 @@ import attrs
 
 from crossing.assurance.fmea.phases import BATTERY_FLAT, MEANINGS
 from crossing.assurance.fmea.table import CLASSES, Row, as_numbered
+from crossing.common.terminal import Paint, plain
 from crossing.site import Site
-from crossing.terminal import Paint, plain
 
 _COLUMNS = {"Fault": 24, "Phase": 14, "Effect": 30, "First alarm": 20, "Recovery": 14}
 _COLOURS = {"wrong-side": "red", "unrevealed": "yellow"}

@@ -11,7 +11,7 @@ from typing import Any
 
 from crossing.assurance.recovery import settling_s
 from crossing.assurance.trial import Trial
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.interlocking.state import Phase
 from crossing.site import Site, parse_site
 from crossing.site.model import M_S_PER_MPH

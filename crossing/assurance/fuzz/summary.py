@@ -12,7 +12,7 @@ from crossing.assurance.fuzz.campaign import Campaign, has_modbus
 from crossing.assurance.fuzz.episode import possible_phases
 from crossing.assurance.fuzz.shrink import Case
 from crossing.assurance.trial import REMOTE_SLACK_S
-from crossing.terminal import plain
+from crossing.common.terminal import plain
 
 _WIDTH = 100
 

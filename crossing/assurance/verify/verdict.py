@@ -9,11 +9,11 @@ from crossing.assurance.verify.cases import Bound
 from crossing.assurance.verify.claims.properties import Claims
 from crossing.assurance.verify.story import CounterExample
 from crossing.assurance.verify.world.troubles import complications_at, faults_at
+from crossing.common.terminal import plain
 from crossing.interlocking.rows.postings import postings
 from crossing.site.model import Site
 from crossing.site.rows import rows
 from crossing.site.sentences import sentence
-from crossing.terminal import plain
 
 WIDTH = 100
 ASSUMPTIONS = {

@@ -10,6 +10,7 @@ import structlog
 import trio
 
 from actors.messages import Command
+from crossing.common.errors import InputError, quoted, suggest
 from crossing.daemon.admin.reloading import Reader, Reloader
 from crossing.daemon.admin.server import Json, bad_input
 from crossing.daemon.clock import Clock
@@ -17,7 +18,6 @@ from crossing.daemon.sites.live_site import Follower, LiveSite
 from crossing.daemon.storage.directory import StateDirectory
 from crossing.daemon.telemetry.logs import LogWriter
 from crossing.daemon.workers.pair import Pair
-from crossing.errors import InputError, quoted, suggest
 from crossing.modbus.commands import controllers_help
 from crossing.scenario.help import help_for
 from crossing.scenario.language import QUESTIONS, parse_command

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import structlog
 
-from crossing.errors import InputError, quoted
-from crossing.sockets import usual_sockets
+from crossing.common.errors import InputError, quoted
+from crossing.common.sockets import usual_sockets
 
 log = structlog.get_logger()
 MOST_PATH_BYTES = 107

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 import structlog
 import trio
 
+from crossing.common.errors import InputError
 from crossing.daemon.sites.live_site import LiveSite
 from crossing.daemon.workers.pair import Pair
 from crossing.daemon.workers.refit import refit, why_wait
-from crossing.errors import InputError
 from crossing.site import Site
 
 log = structlog.get_logger()

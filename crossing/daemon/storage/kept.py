@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 from actors.desk import Fault
 from actors.messages import Latches
 from crossing.assembly import EQUIPMENT
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.interlocking.restart import AWAITS_RAISE, UNTRUSTED
 from crossing.interlocking.state import Halt, Mode
 from crossing.site import Site

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import structlog
 
+from crossing.common.errors import InputError
 from crossing.daemon.storage.disk import Disk
 from crossing.daemon.storage.kept import FRESH, Kept, from_bytes, to_text, untrusted
 from crossing.daemon.storage.witness import MARKER, Witness
-from crossing.errors import InputError
 from crossing.site import Site
 
 log = structlog.get_logger()

@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from crossing.errors import InputError
-from crossing.shipped import DEPLOY
+from crossing.common.errors import InputError
+from crossing.common.shipped import DEPLOY
 
 UNITS = ("crossing.service", "crossing@.service")
 UNIT_FOLDER = "etc/systemd/system"

@@ -13,7 +13,7 @@ from typing import Any
 import structlog
 from structlog.typing import EventDict
 
-from crossing.terminal import Paint, painter, plain
+from crossing.common.terminal import Paint, painter, plain
 
 log = structlog.get_logger()
 MOST_WAITING = 5000

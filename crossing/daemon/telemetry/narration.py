@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import structlog
 import trio
 
+from crossing.common.terminal import painter, plain
 from crossing.daemon.sites.live_site import LiveSite
 from crossing.daemon.telemetry.logs import LogWriter
 from crossing.record.event import Event
 from crossing.record.timeline import Timeline
-from crossing.terminal import painter, plain
 
 log = structlog.get_logger()
 

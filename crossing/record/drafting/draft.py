@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 
 from attrs import evolve
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
+from crossing.common.text import source_name
 from crossing.record.drafting.guesses import Guess, Guesser
 from crossing.record.drafting.survey import OTHER_VALUES, Survey, Trace, survey
 from crossing.record.files import or_example, record_files
@@ -18,7 +19,6 @@ from crossing.record.names import Names
 from crossing.record.source import Notes
 from crossing.site import Site
 from crossing.site.devices import GROUPS
-from crossing.text import source_name
 
 _WIDEST_NAME = 40
 

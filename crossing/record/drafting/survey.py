@@ -8,7 +8,8 @@ from pathlib import Path
 
 from attrs import define, field
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
+from crossing.common.text import source_name
 from crossing.record.inputs import Input
 from crossing.record.logs.layout import Layout, Layouts
 from crossing.record.logs.mapping import Mapping
@@ -20,7 +21,6 @@ from crossing.record.ordering.instants import instants_of
 from crossing.record.ordering.pile import BAD, SECOND, Pile, Tag, piled
 from crossing.record.ordering.runs import runs_of
 from crossing.record.source import Notes
-from crossing.text import source_name
 
 MOST_TAGS, MOST_VALUES, MOST_CHANGES = 2000, 12, 400
 OTHER_VALUES = "..."

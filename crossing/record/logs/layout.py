@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from attrs import define, field
 
-from crossing.errors import quoted
+from crossing.common.errors import quoted
 from crossing.record.logs.mapping import Mapping
 from crossing.record.logs.quality import are_qualities, doubts, rates
 from crossing.record.logs.stamps import DATE, NUMBER, is_time, unix_unit

@@ -7,13 +7,13 @@ from zoneinfo import ZoneInfo
 
 from attrs import define, field
 
-from crossing.errors import InputError, quoted, suggest
+from crossing.common.errors import InputError, quoted, suggest
+from crossing.common.text import read_text, source_name
 from crossing.record.logs.time_columns import UNITS
 from crossing.record.logs.values import plain
 from crossing.record.names import Names
 from crossing.site import document
 from crossing.site.devices import GROUPS, STATES
-from crossing.text import read_text, source_name
 
 MOST_BYTES = 256 * 1024
 COLUMNS = ("date", "time", "device", "state", "quality", "site", "angle")

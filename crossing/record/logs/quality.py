@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from crossing.errors import quoted
+from crossing.common.errors import quoted
 from crossing.record.logs.values import plain, usual
 from crossing.record.tables import letters
 

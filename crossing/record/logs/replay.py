@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, tzinfo
 
-from crossing.errors import quoted
+from crossing.common.errors import quoted
 from crossing.record.event import Event, resumed
 from crossing.record.logs.gaps import is_hole, outages_of, seams_of
 from crossing.record.logs.relays import Relays

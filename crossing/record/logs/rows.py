@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import UTC
 from itertools import chain, islice, pairwise
 
-from crossing.errors import InputError, quoted
+from crossing.common.errors import InputError, quoted
 from crossing.record.logs.layout import DETAILS, Layout, Layouts
 from crossing.record.logs.mapping import Mapping
 from crossing.record.logs.quality import Quality

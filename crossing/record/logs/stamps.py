@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 
-from crossing.errors import quoted
+from crossing.common.errors import quoted
 from crossing.record.ordering.clocks import SAY_ZONE
 from crossing.record.ordering.pile import SECOND, Clock
 

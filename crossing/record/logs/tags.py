@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from crossing.errors import quoted, suggest
+from crossing.common.errors import quoted, suggest
 from crossing.record.event import OTHER_LINES
 from crossing.record.logs.mapping import MOVING, RELEASED, Channel, Mapping
 from crossing.record.logs.values import is_no_value, plain, usual

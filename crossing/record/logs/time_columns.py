@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 
-from crossing.errors import quoted
+from crossing.common.errors import quoted
 from crossing.record.logs.stamps import NUMBER, is_time
 from crossing.record.tables import letters
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.ordering.pile import DAY, SECOND, Clock, File, Pile
 
 SAY_ZONE = 'give each time its offset, or set timezone = "UTC" in a mapping file if the logger keeps UTC'

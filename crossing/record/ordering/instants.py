@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise, permutations
 from operator import itemgetter
 
-from crossing.errors import InputError, quoted
+from crossing.common.errors import InputError, quoted
 from crossing.record.ordering.pile import BAD, Pile, Reading, Tag
 from crossing.record.ordering.runs import Run
 

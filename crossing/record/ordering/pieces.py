@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from attrs import define, field
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 from crossing.record.closures import CLOCK_STEP_S
 from crossing.record.ordering.pile import BAD, SECOND, File, Piece, Pile
 from crossing.record.source import Notes

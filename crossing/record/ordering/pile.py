@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from attrs import define, field, frozen
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 SECOND = 1_000_000  # times are in microseconds, so that equal stamps are equal
 DAY = 86400 * SECOND

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from crossing.errors import quoted, suggest
+from crossing.common.errors import quoted, suggest
 from crossing.site.model import Site
 from crossing.site.part import Part
 from crossing.site.problem import Problem, Tests, failing

@@ -5,7 +5,7 @@ from fnmatch import filter as matched
 
 import attrs
 
-from crossing.errors import suggest
+from crossing.common.errors import suggest
 from crossing.site.modbus import NOWHERE, Modbus, Module
 from crossing.site.model import Site
 from crossing.site.points.placing import (

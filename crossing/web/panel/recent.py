@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from crossing.errors import cited
+from crossing.common.errors import cited
 from crossing.record.event import Event
 from crossing.web.panel.feed import Json
 

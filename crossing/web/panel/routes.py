@@ -11,7 +11,7 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
-from crossing.errors import quoted, suggest
+from crossing.common.errors import quoted, suggest
 from crossing.record.event import Event
 from crossing.site import Site
 from crossing.web.panel import pictures

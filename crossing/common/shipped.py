@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from crossing.errors import InputError, quoted, suggest
+from crossing.common.errors import InputError, quoted, suggest
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 # A wheel carries configs/ and deploy/ inside the package; a checkout keeps them alongside.
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
 DEPLOY = CONFIGS.with_name("deploy")

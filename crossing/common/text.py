@@ -4,7 +4,7 @@ import codecs
 import sys
 from pathlib import Path
 
-from crossing.errors import InputError
+from crossing.common.errors import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (

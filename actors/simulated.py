@@ -4,11 +4,14 @@ from collections import deque
 from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from heapq import heapify, heappop, heappush
-from itertools import count
+from itertools import count, repeat
 from math import inf
 
 from actors.effects import Behaviour, CancelTimer, Send, Show, StartTimer
 from actors.messages import Expired, Message, Start
+
+# Some fifty times the messages that the busiest sound instant needs.
+MOST_AT_ONCE = 20_000
 
 
 class SimulatedDriver:
@@ -19,10 +22,14 @@ class SimulatedDriver:
         actors: Mapping[str, Behaviour],
         show: Callable[[float, Show], None],
         outside: Callable[[str, Message], None],
+        unsettled: Callable[[float], Exception] = RuntimeError,
     ) -> None:
-        """`outside` takes each message that is addressed to none of the actors."""
+        """`outside` takes each message that is addressed to none of the actors.
+
+        `unsettled` makes the error for an instant in which they answer one another without end.
+        """
         self.now_s = 0.0
-        self._actors, self._show, self._outside = dict(actors), show, outside
+        self._actors, self._show, self._outside, self._unsettled = dict(actors), show, outside, unsettled
         self._mail: deque[tuple[str, Message]] = deque((name, Start()) for name in actors)
         # A cancelled timer stays here until its time.
         self._due: list[tuple[float, int, tuple[str, str]]] = []
@@ -67,7 +74,9 @@ class SimulatedDriver:
 
     def _deliver_mail(self) -> None:
         mail, actors, timers, now_s = self._mail, self._actors, self._timers, self.now_s
-        while mail:
+        for _ in repeat(None, MOST_AT_ONCE):
+            if not mail:
+                break
             name, message = mail.popleft()
             if (actor := actors.get(name)) is None:
                 self._outside(name, message)
@@ -83,6 +92,8 @@ class SimulatedDriver:
                     heappush(self._due, (round(now_s + effect.seconds, 6), ticket, key))
                 elif type(effect) is CancelTimer:
                     timers.pop((name, effect.name), None)
+        else:
+            raise self._unsettled(now_s)
         if len(self._due) > 1000 + 2 * len(timers):
             # Long timers that were cancelled would otherwise pile up until their time came.
             self._due[:] = [entry for entry in self._due if timers.get(entry[2]) == entry[1]]

@@ -21,6 +21,7 @@ from crossing.outages import simulation_for
 from crossing.record.event import Event
 from crossing.scenario.player import ScenarioFailed, play
 from crossing.scenario.script import Step, parse_scenario
+from crossing.scenario.simulation import Unsettled
 from crossing.site import Site
 from crossing.site.devices import devices
 
@@ -94,7 +95,7 @@ class Trial:
         except ScenarioFailed as failed:
             text = str(failed).partition(": ")[2]
             self._fail("liveness", text.partition(": ")[0], f"after recovery, {text}")
-        except Stalled:
+        except (Stalled, Unsettled):
             self._fail("unsettled", "unsettled", f"the instant at {self.now_s:g} s never settles")
         except Exception as error:
             place = traceback.extract_tb(error.__traceback__)[-1]

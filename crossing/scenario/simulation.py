@@ -1,12 +1,14 @@
 """A whole crossing in simulated time."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from actors.effects import Show
 from actors.messages import FAIL_SAFE, INTERLOCKING, Command, Latches, Linked, Message, Reply, Request
 from actors.simulated import SimulatedDriver
 from crossing import assembly
+from crossing.common.errors import InputError
 from crossing.interlocking.step import State
 from crossing.record.event import Event
 from crossing.record.recorder import Recorder
@@ -14,6 +16,14 @@ from crossing.scenario.help import help_for
 from crossing.scenario.looks import Looks
 from crossing.site.devices import devices
 from crossing.site.model import Site
+
+
+class Unsettled(InputError):
+    """Takes the site's name and the time."""
+
+    def __str__(self) -> str:
+        site_name, now_s = self.args
+        return f"{site_name}: at {now_s:g} s its rows undo one another without end, so no time can pass"
 
 
 class Simulation:
@@ -39,7 +49,7 @@ class Simulation:
             INTERLOCKING: self.interlocking,
             **assembly.simulated_field(site, start or assembly.FieldStart(seed)),
         }
-        self._driver = SimulatedDriver(actors, self._show, self._outside)
+        self._driver = SimulatedDriver(actors, self._show, self._outside, partial(Unsettled, site.name))
         self._driver.send(FAIL_SAFE, Linked())
         self._driver.send(INTERLOCKING, Linked())
         self._emit = emit

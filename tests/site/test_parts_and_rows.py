@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from crossing.api import InputError, load_site
+from crossing.api import InputError, load_site, play
 from crossing.site.checks import warnings
 from crossing.site.devices import devices, stages
 from crossing.site.loading import parse_site
@@ -96,6 +96,9 @@ def test_approaches_share_a_line_by_naming_it():
             "until",
             "'raise' needs a 'raise'",
         ),
+        ("lissue", {"when": "raised", "then": "drop"}, "then", "it would undo itself"),
+        ("lissue", {"when": "dark", "while_": "road-open", "then": "close"}, "then", "ends 'road-open'"),
+        ("lissue", {"when": "raised", "then": "drop", "until": "lowered"}, "then", "it would undo itself"),
         ("lissue", {"when": "double-red", "then": "keep-up"}, "then", "nothing would stop a train"),
         ("open-crossing", {"when": "double-red", "then": "drop"}, "then", "'drop' needs barriers"),
     ],
@@ -165,3 +168,9 @@ def test_check_prints_rows_and_no_default_that_does_not_apply():
     said = crossing("check", "open-crossing").stdout
     assert "When a train is approaching: the road closes." in said
     assert not re.search("rise_s|detector_verdict_s|swing_s|power_failure|exit_m|most_releases", said)
+
+
+def test_rows_that_chase_each_other_through_the_field_end_a_simulation_with_the_cause():
+    text = load_site("four-lines").text + row(when="raised", then="drop", until="not-dark")
+    with pytest.raises(InputError, match="mine: at 0 s its rows undo one another without end"):
+        play(parse_site(text, "mine"), "wait 5")

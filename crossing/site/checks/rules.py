@@ -1,6 +1,7 @@
 """Short forms that contradict the site or each other, and rows that can never fire, never end, or do harm."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from crossing.common.errors import quoted, suggest
 from crossing.site.model import Site
@@ -54,6 +55,7 @@ _SUSTAINS = (
     (_actions("show-reds"), _terms("not-road-open"), _terms("road-open")),
     (_actions("lights-only"), _terms("lights-alone"), _terms("not-lights-alone")),
 )
+_CLOSES = _actions("drop close lights-only")
 _WITHHOLDS = _actions("keep-up no-lowering lights-only stop-barriers refuse-lower")
 _OPPOSED = [
     (_actions("drop"), _actions("stop-barriers no-lowering keep-up lights-only let-out")),
@@ -67,7 +69,8 @@ def problems(site: Site) -> Iterator[Problem]:
         yield from failing(tests)
     for row in site.rule:
         # One cause is enough, as the others would mostly follow from it.
-        for problem in (*_unusable(site, row), *_never_fires(row), *_never_ends(row), *_harmful(site, row)):
+        faults = (_unusable(site, row), _never_fires(row), _never_ends(row), _undone(site, row))
+        for problem in chain(*faults, _harmful(site, row)):
             yield Problem(f"{row.key}.{problem.key}", problem.cause, ("equipment", "railway"))
             break
 
@@ -303,10 +306,25 @@ def _never_ends(row: Row) -> Iterator[Problem]:
         yield Problem(
             "until", "it can never end: a condition ends a row only once its 'when' is no longer so"
         )
-    if Term(Condition.ASPECT_CLEARED) in trigger and Action.STOP_TRAINS in row.then and not row.until:
-        yield Problem("then", "it would undo itself, as the aspect is put back; give it an 'until'")
     if row.when in row.until:
         yield Problem("until", f"'{row.when}' both starts it and ends it")
+
+
+def _undone(site: Site, row: Row) -> Iterator[Problem]:
+    """Its action takes away its own cause, which comes back as soon as the row has lapsed."""
+    if row.for_s or not isinstance(row.when.word, Condition):
+        return
+    trigger = {row.when, *row.whilst}
+    if Term(Condition.ASPECT_CLEARED) in trigger and Action.STOP_TRAINS in row.then and not row.until:
+        yield Problem("then", "it would undo itself, as the aspect is put back; give it an 'until'")
+    lapses = not row.until or not _CLOSED.isdisjoint(row.until)
+    reopens = lapses and doing(site, Action.OPEN_WITHOUT_TRAIN) and not _CLOSES.isdisjoint(row.then)
+    if reopens and (lost := sorted(map(str, trigger & _OPENED))):
+        yield Problem(
+            "then",
+            f"it would undo itself: closing ends '{lost[0]}', and the road then opens again; "
+            "give it an 'until' that outlasts the closing",
+        )
 
 
 def _harmful(site: Site, row: Row) -> Iterator[Problem]:

@@ -4,6 +4,8 @@ SITE ?= yapton
 PREFIX ?= $(HOME)/.local
 EXTRAS ?= modbus,xlsx
 BIN = $(VENV)/bin
+# Where Python is told to keep no bytecode, every process would otherwise compile the source afresh.
+COMPILE = @$(BIN)/python -m compileall -q actors crossing
 
 .PHONY: fuzz planted help install boot demo test lint docs bench proofs mutants
 
@@ -22,6 +24,7 @@ install:  ## put the command in ~/.local/bin, with no need of this checkout; PRE
 
 # Many tests wait on real daemons, so four at a time suits even two cores.
 test: $(VENV)/.installed-dev  ## run the tests
+	$(COMPILE)
 	$(BIN)/pytest -q -n 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev  ## check style, types and the direction of imports
@@ -64,8 +67,10 @@ $(BIN)/pip:
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install -q -c constraints.txt -e .
+	$(COMPILE)
 	@touch $@
 
 $(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install -q -c constraints.txt -e '.[modbus,study,$*]'
+	$(COMPILE)
 	@touch $@

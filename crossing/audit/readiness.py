@@ -14,7 +14,7 @@ def why_unwarned(s: Scene, line: Line, train: Train) -> c.Causes:
 
 def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Causes:
     """`unclosed` are the barriers, gates or lights that do not close the road."""
-    causes = tuple(f"{device} lifted by hand" for device in unclosed)
+    causes = (*(f"{device} lifted by hand" for device in unclosed), *("shunt",) * s.lately("shunt"))
     # These act with no warning, so a train that has been told to cross cannot be stopped for them.
     causes += tuple(x for name in unclosed for x in c.faults(name, "unlocked"))
     causes += tuple(x for name in unclosed if name in s.road.lamps for x in s.causes.unlit_light(name))

@@ -5,6 +5,7 @@ turn on the same facts until none of them changes, so that no decision rests on 
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from attrs import evolve
 
@@ -114,6 +115,12 @@ def _lifted_by_hand(site: Site, core: Core, before: Facts, facts: Facts) -> bool
 def _settle(
     site: Site, core: Core, facts: Facts, prompt: Prompt = Prompt.NONE, happened: Happened = ()
 ) -> Core:
+    """The rules know of trains only what each approach has been told, so many counts settle alike."""
+    return _settled(site, core.with_counts(()), facts, prompt, tuple(happened)).with_counts(core.counts)
+
+
+@lru_cache(maxsize=16384)
+def _settled(site: Site, core: Core, facts: Facts, prompt: Prompt, happened: Happened) -> Core:
     by_reset = (Event.RESET, None) in happened
     lights_alone = prompt is not Prompt.LOWER and Action.LIGHTS_ONLY in doing(site, core)
     for rounds in range(2 * MOST_ROUNDS):

@@ -40,7 +40,7 @@ def on_facts(site: Site, core: Core, before: Facts, facts: Facts) -> tuple[Core,
         counted = core.counts[number]
         occupied = places(line, {name: lineside.occupied for name, lineside in now.items()}, counted.occupied)
         worked = [name for name in now if now[name].treadle is Treadle.OPERATED]
-        trodden = [heading_of(line, name) for name in worked if was[name].treadle is not Treadle.OPERATED]
+        trodden = tuple(heading_of(line, x) for x in worked if was[x].treadle is not Treadle.OPERATED)
         core, events = _recount(
             site, core, facts, number, *count.follow(line, counted, occupied, trodden, restarting)
         )

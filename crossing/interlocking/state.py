@@ -160,6 +160,9 @@ class Core:
     def with_approach(self, index: int, approach: Approach) -> "Core":
         return evolve(self, approaches=(*self.approaches[:index], approach, *self.approaches[index + 1 :]))
 
+    def with_counts(self, counts: tuple[Count, ...]) -> "Core":
+        return Core(self.approaches, counts, self.rows, self.mode, self.road, self.hold, self.resetting)
+
     def with_road(self, road: Road) -> "Core":
         return Core(self.approaches, self.counts, self.rows, self.mode, road, self.hold, self.resetting)
 

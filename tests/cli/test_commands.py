@@ -80,7 +80,7 @@ def test_the_timeline_names_groups_as_one_and_answers_questions():
     ).stdout
     assert "0:00:03.0  lights red\n" in said
     assert "REFUSED: the barriers are not all proved lowered; press it once they are (paragraph 32)" in said
-    assert "yn lowering 74\u00b0, zn lowering 74\u00b0, yo raised, zo raised" in said
+    assert "yn, zn lowering 74\u00b0; yo, zo raised" in said
 
 
 def test_sites_and_check():

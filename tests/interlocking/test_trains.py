@@ -32,7 +32,9 @@ def followed(line, reports, counted=None):
         words = report.split()
         occupied = frozenset(PLACES[word] for word in words if word in PLACES)
         trodden = [TREADLES[word] for word in words if word in TREADLES]
-        counted, made = count.follow(line, counted, occupied, trodden, "restart" in words and not number)
+        counted, made = count.follow(
+            line, counted, occupied, tuple(trodden), "restart" in words and not number
+        )
         moves += [move for move, _ in made]
         if parting == ">":
             counted, made = count.settle(line, counted, len(counted.pencilled))

@@ -4,6 +4,7 @@ They are called through their modules, and nothing outlives one `Rules`, so a ru
 """
 
 from collections.abc import Hashable
+from functools import cache
 from typing import Generic, TypeVar
 
 from actors.messages import Latches
@@ -13,7 +14,7 @@ from crossing.interlocking import commands, core, demands, detection, guard, res
 from crossing.interlocking.facts import Facts
 from crossing.interlocking.rows import working
 from crossing.interlocking.rows.postings import doing, postings
-from crossing.interlocking.state import Core
+from crossing.interlocking.state import Core, Demands
 from crossing.interlocking.timers import Timing
 from crossing.site import vocabulary
 from crossing.site.model import Site
@@ -46,6 +47,7 @@ class Rules:
         self._outputs: dict[Hashable, Output] = {}
         self._heard: dict[int, int] = {}
         self._told: dict[tuple[int, Event], int] = {}
+        self._demanded = cache(self._demands)
         self._in_force: set[int] = set()
         # A row that lasts for an instant leaves no trace in any state.
         self._unseen = {
@@ -130,10 +132,14 @@ class Rules:
             self.counted.append(sum(max(len(count.trains), len(count.inked)) for count in decided.counts))
         return mind
 
+    def _demands(self, decided: Core, facts: Facts) -> tuple[Demands, Demands]:
+        wanted = demands.demands(self._site, decided, facts)
+        leaving = tuple(way.trains.leaving for way in decided.approaches)
+        return wanted, guard.guard(self._site, facts, wanted, leaving)
+
     def _output(self, decided: Core, facts: Facts) -> Output:
         site, ways = self._site, decided.approaches
-        wanted = demands.demands(site, decided, facts)
-        guarded = guard.guard(site, facts, wanted, tuple(way.trains.leaving for way in ways))
+        wanted, guarded = self._demanded(decided.with_counts(()), facts)
         timers = tuple(core.timers(site, decided, facts))
         routes = frozenset(name for name, way in zip(site.approaches, ways, strict=True) if way.route)
         coming = frozenset(name for name, way in zip(site.approaches, ways, strict=True) if way.trains.coming)

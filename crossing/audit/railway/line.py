@@ -118,8 +118,9 @@ class Line:
         # Relays that a log gives one by one at its start have not changed, though their track seems to.
         afresh = (by_relay and s.now <= s.snapshot_ends) or not s.recovered.isdisjoint(self._tracks)
         if self._by_sections is None:
-            self._by_sections, lines = SectionFollower(s, self.layout, self._detected), shown
+            self._by_sections = SectionFollower(s, self.layout, self._detected)
             afresh = afresh or s.changed.keys().isdisjoint(self._tracks)
+            lines = shown if afresh else [x for x in shown if x["device"] not in s.tracks] + lines
         pictures = self._pictures(lines, by_relay=by_relay, afresh=afresh)
         self._by_sections.follow(pictures, _NOWHERE.union(*self._known.values()), afresh=afresh)
 

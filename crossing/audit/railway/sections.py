@@ -4,16 +4,17 @@ Each occupied section belongs to one train. A section that becomes occupied goes
 have moved into it, or else to a new one. One that clears must leave its train further on, or the train is
 lost. Trains that share a section count as one, and part again when a section between them clears.
 
-One oddity, such as a train that vanishes, has one reading. A second before the line is clear again may have
-several, as when a section is occupied out of turn with another train about. The line is then muddled, and
-the crossing is not held to our reading of it.
+One oddity, such as a train that vanishes, has one reading. After a second, and until the line is clear, the
+crossing may count its trains otherwise than we do: it must keep the road closed for ours, but owes them no
+particular alarm. Where even that could be read in several ways, as when a section is occupied out of turn
+with another train about, the line is muddled, and the crossing is not held to our reading of it at all.
 """
 
 import math
 
 from attrs import evolve
 
-from crossing.audit.causes import DISORDER, MUDDLE
+from crossing.audit.causes import DISORDER, MUDDLE, WORKER
 from crossing.audit.railway.layout import Layout, Way
 from crossing.audit.railway.train import (
     APPROACH,
@@ -42,16 +43,24 @@ class SectionFollower:
         self._known: frozenset[int] = frozenset()
         self.trains: list[Train] = []
         self.muddled = False
+        self._oddities = 0
 
     def follow(self, pictures: list[frozenset[int]], known: frozenset[int], *, afresh: bool) -> None:
         """Take an instant's pictures of the occupied places. `afresh` says that they were so already."""
         self._known = known
-        if self.muddled and not self.trains and self._s.before("alarm-train-lost") != "on":
-            self._s.end(MUDDLE)
-            self.muddled = False
+        if (
+            (self.muddled or self._oddities)
+            and not self.trains
+            and self._s.before("alarm-train-lost") != "on"
+        ):
+            if self.muddled:
+                self._s.end(MUDDLE)
+            self.muddled, self._oddities = False, 0
         for place in sorted(self._holder.keys() - known):
             self._out_of_sight(place)
         entered = set().union(*pictures).difference(self._holder)
+        # One instant has no order, so a section that comes and goes in it can be read only if it is alone.
+        self.muddled |= not entered <= pictures[-1] and bool(len(entered) > 1 or self.trains)
         if afresh:
             self.muddled |= bool(entered and self._s.recovered)
             self._find_standing(sorted(entered))
@@ -68,8 +77,12 @@ class SectionFollower:
     def _share_muddle(self) -> None:
         if self.muddled:
             self._s.end(MUDDLE, math.inf if self.trains else 0.0)
-            for train in self.trains:
-                train.muddled = train.unsure = True
+        for train in self.trains if self.muddled or self._oddities > 1 else ():
+            train.muddled, train.unsure = self.muddled, True
+
+    def _note_oddity(self) -> None:
+        self._s.end(DISORDER)
+        self._oddities += 1
 
     def occupied(self, places: range) -> bool | None:
         """None if the record does not show them all."""
@@ -90,7 +103,7 @@ class SectionFollower:
             train.zone = APPROACH if self._island in self._known else SOMEWHERE
         elif train.phantom or s.last("shunt") >= train.appeared:
             self.muddled = True  # the train that trod on it is hidden, and only the crossing counts it
-        train.several |= train.strikes_in is not None and s.settled(train.strikes_in)
+        train.companions += train.strikes_in is not None and s.settled(train.strikes_in)
         if train.strikes_in is None:
             train.strikes_in = s.now
         self.muddled |= any(other.step != way.step for other in self.trains)
@@ -133,7 +146,7 @@ class SectionFollower:
         train, left_at = self._vacated.get(place, (None, NEVER))
         mover = self._mover(place)
         if train and s.now - left_at <= s.site.settings.rejoin_s + s.slack_s and not train.given_up(s):
-            s.end(DISORDER)
+            self._note_oddity()
             self.muddled |= train not in self.trains or train.zone is LEAVING or mover not in (None, train)
             self._rejoin(train, place)
         elif train := mover or self._sought(place):
@@ -142,7 +155,13 @@ class SectionFollower:
                 self._head(train, 1 if self._holder.get(self._next(place, -1) or 0) is train else -1)
             self._advance(train, place, watched=mover is not None or train.lost_at is None)
         else:
+            self.muddled |= self._just_left_for(place)
             self._advance(self._come_in(place), place, watched=True)
+
+    def _just_left_for(self, place: int) -> bool:
+        """Whether a train has only just cleared the section before this one, and so may have moved on."""
+        since = self._s.now - self._s.site.settings.rejoin_s - self._s.slack_s
+        return any(at + x.step == place and t >= since for at, (x, t) in self._vacated.items())
 
     def _could_be_another(self, train: Train, place: int, mover: Train | None) -> bool:
         others = [x for x in self.trains if x is not train]
@@ -175,12 +194,12 @@ class SectionFollower:
         if place == self._island and len(layout.ways) > 1:
             train.step = 0
         if layout.sections[place] not in ("outer", "approach"):
-            s.end(DISORDER)
+            self._note_oddity()
         out_of_turn = layout.sections[place] in ("inner", "island") and place != min(self._known)
         self.muddled |= any(out_of_turn or other.step != train.step for other in self.trains)
         # After a restart the crossing may be looking for a train that this record never saw.
         self.muddled |= not self.trains and s.before("alarm-train-lost") == "on" and s.last("restart") > NEVER
-        train.unsure = train.wrong_way and s.lately("restart")
+        train.unsure, train.unheard = train.wrong_way and s.lately("restart"), s.stands(*WORKER)
         for other in [x for x in self.trains if x.zone is SOMEWHERE and x.sought_at is not None]:
             self.forget(other)
         return self._add(train)
@@ -256,8 +275,11 @@ class SectionFollower:
         leader = None if ahead is None else self._holder.get(ahead)
         beyond = (place - self._island) * train.step
         if not train.step or train.zone is LEAVING or beyond > 0:
-            if ahead is not None and not leader:
-                self._s.end(DISORDER)
+            left_behind = train.step and any(
+                x is train and (at - place) * train.step < 0 for at, x in self._holder.items()
+            )
+            if left_behind or (ahead is not None and not leader):
+                self._note_oddity()
                 self.muddled |= train in self._holder.values() or len(self.trains) > 1
             self.forget(train)
             return
@@ -281,6 +303,7 @@ class SectionFollower:
         follower = evolve(
             train, arrived_at=None, locked_at=None, overran_at=None, dangers=set(), sweeping=set()
         )
+        follower.companions, train.companions = max(0, train.companions - 1), 0
         follower.zone = _ZONES[self._layout.sections[front]]
         if follower.zone is OUTER:
             follower.strikes_in = None
@@ -290,8 +313,9 @@ class SectionFollower:
     def _join(self, train: Train, leader: Train) -> None:
         if leader.step != train.step:
             self.muddled = True  # two have met head on, so one of them was no train
-            self._s.end(DISORDER)
+            self._note_oddity()
         leader.phantom &= train.phantom
+        leader.companions += 1 + train.companions
         leader.sweeping |= train.sweeping
         self._vacated = {at: (leader if x is train else x, t) for at, (x, t) in self._vacated.items()}
         self.forget(train)
@@ -301,7 +325,8 @@ class SectionFollower:
         train.sought_at = place if into_sight else place + train.step
         if into_sight:
             train.lost_at = self._s.now
-            self._s.end(DISORDER)
+            self.muddled |= train.unheard and self._s.stands(*WORKER)
+            self._note_oddity()
         elif self._island not in self._known:
             train.zone = SOMEWHERE
 
@@ -309,6 +334,10 @@ class SectionFollower:
         train.zone, train.passed_at = LEAVING, self._s.now
         train.overran_at = train.locked_at = None
         self._moves.passed.append(train)
+        if train.companions:
+            # Trains that shared a section and never parted may have been counted apart.
+            self._note_oddity()
+            self.muddled = True
         # Trains cannot overtake, so one that was lost in front of this one has gone.
         for other in train.sweeping:
             self.forget(other)
@@ -317,7 +346,7 @@ class SectionFollower:
     def _out_of_sight(self, place: int) -> None:
         train = self._holder.pop(place)
         train.unsure = self.muddled = True
-        self._s.end(DISORDER)
+        self._note_oddity()
         self.forget(train)
 
     def _find_standing(self, places: list[int]) -> None:

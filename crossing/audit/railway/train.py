@@ -36,7 +36,8 @@ class Train:
     by_sections: bool = False
     phantom: bool = False  # a section that has stuck, though the crossing must take it for a train
     unsure: bool = False  # the crossing may have missed some of its journey, so may not know it as we do
-    several: bool = False  # a treadle has reported another in the same section
+    unheard: bool = False  # it came in while the interlocking was lost
+    companions: int = 0  # others that have come into its sections, and have not been seen to part from it
     muddled: bool = False  # its line has shown what more than one set of trains could have done
     overran_at: float | None = None
     locked_at: float | None = None

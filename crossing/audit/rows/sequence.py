@@ -73,7 +73,7 @@ def _under_way(s: Scene, *, lights_tell: bool) -> int:
             found |= CALLED if lights_tell and road.aspect == "dark" else CLOSING
         found |= OPEN * (s.troubled and any(map(s.lately, s.causes.unproved)))
         return ANY if _stopped(s, rise) else found
-    if _stopped(s, descent) or (s.troubled and not _would_show_a_rise(s)):
+    if _stopped(s, descent) or ((s.troubled or s.any_fault) and not _would_show_a_rise(s)):
         return ANY
     if (s.troubled and any(map(s.lately, s.causes.unproved))) or s.may(Action.DROP, Action.NO_LOWERING):
         return RED | LOWERING | DOWN

@@ -106,7 +106,9 @@ class Tracker:
         if self._latches and not self._row.stored_as:
             force.sure = False
             self._spent = bool(self._row.for_s)
-        if self._latches and not s.road.is_open and not _SHUTTING.isdisjoint(self._row.then):
+        # An amber shows that the road was open a moment ago.
+        closed = not s.road.is_open and s.road.aspect != "amber"
+        if self._latches and closed and not _SHUTTING.isdisjoint(self._row.then):
             force.may, self._first_at, self._last_at = True, NEVER, s.now
 
     def _trigger(self) -> tuple[Truth, bool]:

@@ -34,10 +34,15 @@ def _every_train_closes(site: Site) -> bool:
     return any(str(row.when) == "train-approaching" for row in plain)
 
 
+def _junction_unseen(s: Scene) -> bool:
+    """The amber waits for the junction's controller, so without its lines no start can be timed."""
+    return bool(s.of["junction"]) and "junction" not in s.seen
+
+
 @rule("button-starts-closing", "limits.amber_s", "command light|miniature|barrier|gate", watches="junction")
 def button_starts_closing(s: Scene) -> Findings:
     pressed = s.latest(s.causes.lower)
-    if pressed == NEVER or not s.road.shown:
+    if pressed == NEVER or not s.road.shown or _junction_unseen(s):
         return
     if s.road.responded(pressed):
         if pressed == s.now:
@@ -90,7 +95,7 @@ def unplaced_train_starts_closing(s: Scene) -> Findings:
 def normally_raised(s: Scene) -> Findings:
     """Judged only where the record would have shown a button being pressed."""
     blind_to_buttons = s.site.equipment.buttons and s.latest(s.causes.lower) == NEVER
-    if s.road.amber_at != s.now or blind_to_buttons or not {"track", "mode"} <= s.seen:
+    if s.road.amber_at != s.now or blind_to_buttons or _junction_unseen(s) or not {"track", "mode"} <= s.seen:
         return
     trains = [f"{way.track} occupied" for way in s.ways if s.causes.rows(Action.CLOSE)]
     trains += [f"{way.treadle} operated" for way in s.ways]

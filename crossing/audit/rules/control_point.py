@@ -183,9 +183,9 @@ def alarm_long_closure(s: Scene) -> Findings:
     most_s = limit.max if limit and limit.max else s.site.settings.long_closure_s + PROMPTLY_S
     if s.state.get(alarm) == "off" and s.last(f"{alarm} on") < began:
         text = f"the alarm must sound within {most_s:g} s of the road closing; {alarm} stayed off"
-        yield overdue(
-            text, began, most_s, excuses + (s.causes.lights + s.causes.barriers) * from_lights, began
-        )
+        unasked = (*s.causes.lights, *s.causes.stuck_at_red, *s.causes.barriers) * from_lights
+        unasked += () if s.of["light"] else c.NOT_AUTO
+        yield overdue(text, began, most_s, excuses + unasked, began)
     elif alarm in s.became("alarm", "on"):
         early = limit and not limit.allows(min(s.now - began, most_s), s.slack_s)
         text = f"the alarm must wait {limit} s; {alarm} came on after {s.now - began:.0f} s"
@@ -207,7 +207,7 @@ def _product_alarm(s: Scene, alarm: str, when: str, due: bool, excuses: c.Causes
     only="trouble",
 )
 def alarm_overrun(s: Scene) -> Findings:
-    overran = [x for x in s.trains if x.overran_at is not None and x.lost_at is None]
+    overran = [x for x in s.trains if x.overran_at is not None and x.lost_at is None and not x.unsure]
     due = [x for x in overran if s.last(f"authorise {x.way.name}") < x.appeared]
     hidden = tuple(cause for x in due for cause in (*x.way.hidden_by, *c.faults(x.way.signal, "silent")))
     when = "a train has passed a signal at danger"

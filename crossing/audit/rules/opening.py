@@ -70,6 +70,8 @@ def _may_be_held(s: Scene, passed: Train) -> bool:
 
 def _may_hold(s: Scene, way: Way, passed: Train) -> bool:
     cleared = s.last(f"{way.signal} {way.permissive}")
+    if s.signalled and way.signal not in s.seen and any(train.way is way for train in s.trains):
+        return True
     if cleared > passed.passed_at + s.slack_s:
         return True
     # With every light faulty, a closure may have begun before the record shows it.

@@ -67,8 +67,10 @@ def on_timer(site: Site, core: Core, timer: Timer) -> Core:
 
 def _next(now: Now, posting: Posting, standing: Standing, happened: Happened) -> Standing:
     row = posting.row
-    by_event = isinstance(row.when.word, Event)
     triggered = _is_so(now, posting, row.when, happened) and _while_holds(now, posting)
+    if standing is IDLE and not triggered:
+        return IDLE
+    by_event = isinstance(row.when.word, Event)
     if standing in (WAITING, IN_FORCE):
         if _ended(posting, happened) and (by_event or standing is IN_FORCE):
             standing = SPENT
@@ -100,12 +102,13 @@ def _is_momentary(posting: Posting) -> bool:
 
 
 def _while_holds(now: Now, posting: Posting) -> bool:
-    return all(_is_so(now, posting, term, ()) for term in posting.row.whilst)
+    whilst = posting.row.whilst
+    return not whilst or all(_is_so(now, posting, term, ()) for term in whilst)
 
 
 def _is_so(now: Now, posting: Posting, term: Term, happened: Happened) -> bool:
     if isinstance(term.word, Event):
-        return _has_happened(posting, term, happened)
+        return bool(happened) and _has_happened(posting, term, happened)
     return holds(now, term.word, posting.at) != term.negated
 
 

@@ -5,7 +5,7 @@ delay. But the clearing is only pencilled in: if the place is occupied again wit
 out, and the same train is still there.
 """
 
-from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 from crossing.interlocking.trains.tally import Move, Tally
@@ -29,11 +29,12 @@ class Count(NamedTuple):
     shift: bool = False
 
 
+@lru_cache(maxsize=8192)
 def follow(
     line: Line,
     count: Count,
     occupied: frozenset[int],
-    trodden: Collection[Heading] = (),
+    trodden: tuple[Heading, ...] = (),
     restarting: bool = False,
 ) -> tuple[Count, Moves]:
     """The count once these places are occupied, and these treadles have just been worked."""
@@ -55,6 +56,7 @@ def follow(
     return _counted(line, count, tally, pencilled, occupied)
 
 
+@lru_cache(maxsize=8192)
 def settle(line: Line, count: Count, clearings: int) -> tuple[Count, Moves]:
     """So many of the oldest clearings have lasted for `rejoin_s`."""
     tally, left = Tally(line, count.inked), count.pencilled[clearings:]

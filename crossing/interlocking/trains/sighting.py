@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 from crossing.interlocking.trains.train import APPROACH, INNER, ISLAND, OUTER, Heading, Sight, Train
@@ -56,6 +57,7 @@ def is_wrong_way(line: Line, heading: Heading) -> bool:
     return heading is Heading.AGAINST and not line.both_ways
 
 
+@lru_cache(maxsize=8192)
 def sighting(line: Line, trains: tuple[Train, ...], approach: str) -> Sighting:
     coming = [train for train in trains if not train.leaving and approach_of(line, train.heading) == approach]
     return Sighting(

@@ -1,6 +1,7 @@
 """Each row comes into force when it should, lasts as long as it should, and is obeyed meanwhile."""
 
 from collections.abc import Callable
+from functools import cache, partial
 
 from attrs import evolve
 
@@ -21,11 +22,13 @@ from crossing.site.vocabulary import Action, Event, Term
 
 
 def standings(now: Scene) -> Wrongs:
+    # Rows share their words, and this is asked of every state.
+    truth = cache(partial(is_so, now))
     for posting, standing in zip(postings(now.site), now.output.rows, strict=True):
         row = posting.row
-        if isinstance(row.when.word, Event):
+        if isinstance(row.when.word, Event) or (standing is not Standing.IDLE and row.until):
             continue
-        due = all_of(is_so(now, term, posting.approach) for term in (row.when, *row.whilst))
+        due = all_of(truth(term, posting.approach) for term in (row.when, *row.whilst))
         if due and standing is Standing.IDLE:
             yield _of(now.site, posting, "is not in force, though all that it asks for is so")
         if due is False and standing is Standing.IN_FORCE and not row.until:

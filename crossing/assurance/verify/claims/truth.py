@@ -17,8 +17,12 @@ from crossing.site.vocabulary import Action, Condition, Event, Term
 
 
 def all_of(truths: Iterable[Truth]) -> Truth:
-    each = set(truths)
-    return either(each <= {True}, False in each)
+    found: Truth = True
+    for truth in truths:
+        if truth is False:
+            return False
+        found = found and truth
+    return found
 
 
 def is_so(now: Scene, term: Term, approach: str, lasting: bool = True) -> Truth:

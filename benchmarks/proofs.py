@@ -8,6 +8,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 from crossing.common import shipped
@@ -17,6 +18,7 @@ FOUR_LINES = Path(__file__).parents[1] / "configs/examples/four-lines.toml"
 
 def prove(site: str, options: list[str]) -> bool:
     command = [sys.executable, "-m", "crossing", "verify", site, "--json", *options]
+    began_s = time.monotonic()
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         assert process.stdout
         said = process.stdout.read()
@@ -25,7 +27,8 @@ def prove(site: str, options: list[str]) -> bool:
     if not said:
         return False
     verdict = json.loads(said)
-    figures = f"{verdict['cases']:,} | {verdict['states']:,} | {usage.ru_utime + usage.ru_stime:.0f} s"
+    times = f"{time.monotonic() - began_s:.0f} s | {usage.ru_utime + usage.ru_stime:.0f} s"
+    figures = f"{verdict['cases']:,} | {verdict['states']:,} | {times}"
     print(
         f"| `{verdict['site']}` | {figures} | {usage.ru_maxrss / 1024:.0f} MB | {verdict['result']} |",
         flush=True,
@@ -45,8 +48,8 @@ def prove(site: str, options: list[str]) -> bool:
 def main(words: list[str]) -> int:
     cut = words.index("--") if "--" in words else len(words)
     sites = words[:cut] or [*shipped.sites(), str(FOUR_LINES)]
-    print("| Site | Cases | States | CPU | Largest process | Result |")
-    print("| --- | ---: | ---: | ---: | ---: | --- |", flush=True)
+    print("| Site | Cases | States | Time | CPU | Largest process | Result |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: | --- |", flush=True)
     proved = [prove(site, words[cut + 1 :]) for site in sites]
     return 0 if all(proved) else 1
 

@@ -9,12 +9,12 @@ from crossing.audit.scene import Scene
 def why_unwarned(s: Scene, line: Line, train: Train) -> c.Causes:
     limit = s.site.limits.warning_s
     causes = (*_unable(s, train), *_unaware(s, line, train, (limit.min or 0) if limit else 0))
-    return causes + (() if s.sound_lights(train.appeared) else s.causes.lights)
+    return causes + _shunted(s) + (() if s.sound_lights(train.appeared) else s.causes.lights)
 
 
 def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Causes:
     """`unclosed` are the barriers, gates or lights that do not close the road."""
-    causes = (*(f"{device} lifted by hand" for device in unclosed), *("shunt",) * s.lately("shunt"))
+    causes = tuple(f"{device} lifted by hand" for device in unclosed) + _shunted(s)
     # These act with no warning, so a train that has been told to cross cannot be stopped for them.
     causes += tuple(x for name in unclosed for x in c.faults(name, "unlocked"))
     causes += tuple(x for name in unclosed if name in s.road.lamps for x in s.causes.unlit_light(name))
@@ -24,6 +24,11 @@ def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Cause
         return (*causes, f"train-{train.way.name} overrun", f"train-{train.way.name} the wrong way", *unseen)
     causes += (*_unable(s, train), *_unaware(s, line, train, s.road.closes_in_s), *s.causes.kept_up)
     return causes + tuple(cause for device in unclosed for cause in s.causes.keeping_open(device))
+
+
+def _shunted(s: Scene) -> c.Causes:
+    """A shunt that is put on the island looks like the arrival of whatever train is about."""
+    return ("shunt",) * s.lately("shunt")
 
 
 def _unable(s: Scene, train: Train) -> c.Causes:

@@ -278,6 +278,7 @@ class SectionFollower:
             left_behind = train.step and any(
                 x is train and (at - place) * train.step < 0 for at, x in self._holder.items()
             )
+            self.muddled |= not train.step and place == self._island and train not in self._holder.values()
             if left_behind or (ahead is not None and not leader):
                 self._note_oddity()
                 self.muddled |= train in self._holder.values() or len(self.trains) > 1

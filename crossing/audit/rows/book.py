@@ -125,7 +125,8 @@ class Book:
             if now is not value.now or (is_event and now is not False):
                 value.now, value.changed_at = now, s.now
                 if not self._begun:
-                    value.before = now
+                    # What the crossing did in the record's first instant hides how that instant found it.
+                    value.before = None if value.own_doing and s.changed else now
                 self._passing.append(value)
                 found += self._using[value]
         return found

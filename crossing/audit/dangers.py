@@ -93,6 +93,7 @@ class Lookout:
             causes += tuple(x for barrier in s.road.opening for x in c.hindered(barrier))
             causes += c.RAISE if s.of["indicator"] and not (train.locked(s) or train.lost(s)) else ()
             causes += train.way.unnoticed if train.by_sections else train.way.hidden_by
+            causes += line.layout.silences * train.unsure
             causes += (f"train-{train.way.name} the wrong way",) * (not train.by_sections)
             text = f"the road began to open with {train.name} still to come: {positions(s, s.road.opening)}"
             since = min(train.appeared, s.now - PROMPTLY_S)

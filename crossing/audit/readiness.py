@@ -9,12 +9,12 @@ from crossing.audit.scene import Scene
 def why_unwarned(s: Scene, line: Line, train: Train) -> c.Causes:
     limit = s.site.limits.warning_s
     causes = (*_unable(s, train), *_unaware(s, line, train, (limit.min or 0) if limit else 0))
-    return causes + _shunted(s) + (() if s.sound_lights(train.appeared) else s.causes.lights)
+    return causes + _shunted(s, line) + (() if s.sound_lights(train.appeared) else s.causes.lights)
 
 
 def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Causes:
     """`unclosed` are the barriers, gates or lights that do not close the road."""
-    causes = tuple(f"{device} lifted by hand" for device in unclosed) + _shunted(s)
+    causes = tuple(f"{device} lifted by hand" for device in unclosed) + _shunted(s, line)
     # These act with no warning, so a train that has been told to cross cannot be stopped for them.
     causes += tuple(x for name in unclosed for x in c.faults(name, "unlocked"))
     causes += tuple(x for name in unclosed if name in s.road.lamps for x in s.causes.unlit_light(name))
@@ -26,14 +26,16 @@ def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Cause
     return causes + tuple(cause for device in unclosed for cause in s.causes.keeping_open(device))
 
 
-def _shunted(s: Scene) -> c.Causes:
-    """A shunt that is put on the island looks like the arrival of whatever train is about."""
-    return ("shunt",) * s.lately("shunt")
+def _shunted(s: Scene, line: Line) -> c.Causes:
+    """A shunt that is put straight on the island looks like the arrival of whatever train is about."""
+    lines = (x for way in line.ways for x in s.tracks.get(way.track) or [s.line.get(way.track, {})])
+    shunts = [name for x in lines if isinstance(names := x.get("shunted"), list) for name in names]
+    return ("shunt",) * ("island" in shunts and "inner" not in shunts)
 
 
 def _unable(s: Scene, train: Train) -> c.Causes:
     untold = (*train.way.untold, f"train-{train.way.name} the wrong way") * train.way.waits
-    return (*s.causes.cannot_start, *c.RESTART, *c.WORKER, *c.NOT_AUTO, *untold)
+    return (*s.causes.cannot_start, *c.RESTART, *c.WORKER, *c.NOT_AUTO, *untold, f"authorise {train.way.name}")
 
 
 def _unaware(s: Scene, line: Line, train: Train, needs_s: float) -> c.Causes:

@@ -156,6 +156,8 @@ class States:
             if steady and last.get("sections") != event.get("sections"):
                 self.evidence.sections_current, self.evidence.sections_stale = True, False
             self.line[device] = event
+        if event.get("shunted"):
+            self.end("shunt")
         self.touched.add("track")
         self.moved.add(device)
         self.tracks.setdefault(device, []).append(event)

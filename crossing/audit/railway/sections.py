@@ -177,6 +177,7 @@ class SectionFollower:
         if train.sought_at is not None and (place - train.sought_at) * train.step >= 0:
             train.sought_at = train.lost_at = train.given_up_at = None
         if place == self._island:
+            train.appeared = self._s.now if train.zone is LEAVING else train.appeared
             train.zone = ROAD
 
     def _come_in(self, place: int) -> Train:
@@ -199,7 +200,7 @@ class SectionFollower:
         self.muddled |= any(out_of_turn or other.step != train.step for other in self.trains)
         # After a restart the crossing may be looking for a train that this record never saw.
         self.muddled |= not self.trains and s.before("alarm-train-lost") == "on" and s.last("restart") > NEVER
-        train.unsure, train.unheard = train.wrong_way and s.lately("restart"), s.stands(*WORKER)
+        train.unsure, train.unheard = train.wrong_way and s.lately("restart"), s.lately(WORKER[0])
         for other in [x for x in self.trains if x.zone is SOMEWHERE and x.sought_at is not None]:
             self.forget(other)
         return self._add(train)
@@ -306,6 +307,8 @@ class SectionFollower:
         )
         follower.companions, train.companions = max(0, train.companions - 1), 0
         follower.zone = _ZONES[self._layout.sections[front]]
+        if follower.zone in (INSIDE, ROAD) and at_danger(self._s, train.way):
+            self._note_oddity()  # the crossing may take it to have passed its signal at danger
         if follower.zone is OUTER:
             follower.strikes_in = None
         self._holder.update(dict.fromkeys(behind, follower))
@@ -326,7 +329,7 @@ class SectionFollower:
         train.sought_at = place if into_sight else place + train.step
         if into_sight:
             train.lost_at = self._s.now
-            self.muddled |= train.unheard and self._s.stands(*WORKER)
+            self.muddled |= train.unheard and self._s.lately(WORKER[0])
             self._note_oddity()
         elif self._island not in self._known:
             train.zone = SOMEWHERE

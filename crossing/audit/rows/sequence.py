@@ -19,7 +19,9 @@ def stages(s: Scene) -> int:
     road = s.road
     if s.lately("worker lost") or not s.flickered.isdisjoint(_SHOWING):
         return ANY
-    lights_tell = bool(road.lamps) and road.shown and not (s.troubled and _unlit(s))
+    # A miniature light is red for any train, whatever the barriers or gates beside it are doing.
+    in_step = bool(s.of["light"] or (road.lamps and not road.closers))
+    lights_tell = in_step and road.shown and not (s.troubled and _unlit(s))
     if road.aspect == "amber" and lights_tell:
         return AMBER
     if road.left_raised_at is not None and road.closed_at == s.now:

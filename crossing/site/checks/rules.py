@@ -105,6 +105,19 @@ def _closing(site: Site) -> Tests:
             "rule",
         ),
         (
+            {Part.INDICATORS, Part.BARRIERS} <= parts
+            and Part.GATES not in parts
+            and site.equipment.proving == "none"
+            and waits
+            and bool(_unannounced(site)),
+            "equipment.proving",
+            "a button may close the road with a train close by, so the white light must wait until the "
+            "barriers are down: write 'sight'",
+            STARTS,
+            PROTECTION,
+            "rule",
+        ),
+        (
             signalled and Part.LOWER not in parts and not doing(site, Action.CLOSE),
             "equipment.buttons",
             "a crossing with signals needs 'lower' and 'raise', or a train to start its closures",

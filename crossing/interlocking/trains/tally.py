@@ -38,7 +38,10 @@ class Tally:
             self._put(mover, train._replace(front=train.front + 1, sight=sight), train.front)
             left.remove((train.front + 1) * train.heading)
         for index, train in enumerate(tuple(self.trains)):
-            if train.sight in (Sight.UNTURNED, Sight.RESURFACED) and (train.rear - 1) * train.heading in left:
+            behind = (train.rear - 1) * train.heading
+            if train.sight in (Sight.UNTURNED, Sight.RESURFACED) and behind in left:
+                if train.sight is Sight.UNTURNED and self._may_be_a_follower(train, behind):
+                    continue
                 self._turn(index)
                 return self.advance(left)
         return left
@@ -51,6 +54,9 @@ class Tally:
         ]
         # Where either could have moved, it is safer to suppose that it was the one still to come.
         return min(movers, key=lambda index: self.trains[index].leaving, default=None)
+
+    def _may_be_a_follower(self, train: Train, place: int) -> bool:
+        return any(other.heading is train.heading and _could_be_at(other, [place]) for other in self.trains)
 
     def _turn(self, index: int) -> None:
         """It has moved backwards, so it was a train coming the other way all along."""
@@ -83,9 +89,12 @@ class Tally:
             from_far_side = run[0] > ISLAND or (self._line.both_ways and run[0] == ISLAND < run[-1])
             if from_far_side:
                 self._admit(Train(Heading.AGAINST, -run[-1], -run[0]))
+            elif self._line.both_ways and run == [ISLAND]:
+                # It has likeliest run ahead, over a dead section, of whatever is coming.
+                heading = next((train.heading for train in self.trains if not train.leaving), Heading.ALONG)
+                self._admit(Train(heading, ISLAND, ISLAND, Sight.UNTURNED))
             else:
-                unturned = self._line.both_ways and run == [ISLAND]
-                self._admit(Train(Heading.ALONG, run[0], run[-1], Sight.UNTURNED if unturned else Sight.SEEN))
+                self._admit(Train(Heading.ALONG, run[0], run[-1]))
 
     def _find(self, lost: list[int], run: list[int]) -> None:
         """Trains cannot overtake, so the foremost takes the run's front, and those behind a place each."""
@@ -217,7 +226,7 @@ class Tally:
         followers = (
             index
             for index, other in enumerate(self.trains)
-            if other.heading is train.heading and other.shown and other.front < train.rear
+            if other.heading is train.heading and other.front < train.rear
         )
         self.trains.insert(next(followers, len(self.trains)), train)
         self._note(train, _UNSEEN)

@@ -29,10 +29,8 @@ def prove(site: str, options: list[str]) -> bool:
     verdict = json.loads(said)
     times = f"{time.monotonic() - began_s:.0f} s | {usage.ru_utime + usage.ru_stime:.0f} s"
     figures = f"{verdict['cases']:,} | {verdict['states']:,} | {times}"
-    print(
-        f"| `{verdict['site']}` | {figures} | {usage.ru_maxrss / 1024:.0f} MB | {verdict['result']} |",
-        flush=True,
-    )
+    result = verdict["result"] + ", without the pairs" * (not verdict["pairs"])
+    print(f"| `{verdict['site']}` | {figures} | {usage.ru_maxrss / 1024:.0f} MB | {result} |", flush=True)
     for row in verdict["rows_never_in_force"] if verdict["result"] == "proved" else ():
         print(f"  never in force: {row}", flush=True)
     if example := verdict["counter_example"]:

@@ -35,7 +35,14 @@ def _shunted(s: Scene, line: Line) -> c.Causes:
 
 def _unable(s: Scene, train: Train) -> c.Causes:
     untold = (*train.way.untold, f"train-{train.way.name} the wrong way") * train.way.waits
-    return (*s.causes.cannot_start, *c.RESTART, *c.WORKER, *c.NOT_AUTO, *untold, f"authorise {train.way.name}")
+    return (
+        *s.causes.cannot_start,
+        *c.RESTART,
+        *c.WORKER,
+        *c.NOT_AUTO,
+        *untold,
+        f"authorise {train.way.name}",
+    )
 
 
 def _unaware(s: Scene, line: Line, train: Train, needs_s: float) -> c.Causes:

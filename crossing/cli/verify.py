@@ -1,7 +1,6 @@
 """`crossing verify`."""
 
 import json
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -11,7 +10,7 @@ from typing import Annotated
 import typer
 
 from crossing.cli import FAILED
-from crossing.cli.app import SiteArgument
+from crossing.cli.app import JobsOption, SiteArgument
 
 _LINE_EVERY_S = 30
 _Progress = Callable[[int, int, int], None]
@@ -27,17 +26,18 @@ def command(
             max=7,
             help="The most troubles together, such as a fault, a following train or local control. "
             "1 takes seconds, each step up about thirty times as long, and 7 is no bound.  "
-            "[default: 1, and the pairs that bear on counting trains]",
+            "[default: 1, and at most sites the pairs that bear on counting trains]",
         ),
     ] = None,
     faults: Annotated[int, typer.Option(metavar="N", min=1, max=3, help="The most faults together.")] = 1,
+    pairs: Annotated[
+        bool,
+        typer.Option("--pairs", help="Walk the pairs that bear on counting trains, however long they take."),
+    ] = False,
     max_states: Annotated[
         int, typer.Option(metavar="N", min=1, help="Stop early after this many states, which is no proof.")
     ] = 20_000_000,
-    jobs: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, max=64, help="Processes to use.  [default: one for each core]"),
-    ] = None,
+    jobs: JobsOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as one JSON object.")] = False,
 ) -> None:
     """Model-check the real interlocking for a site.
@@ -51,21 +51,18 @@ def command(
       crossing verify my-crossing.toml --complications 1     a smaller bound, for CI
       crossing verify lissue --faults 2 --json
     """
+    from crossing.assurance.pool import cores
     from crossing.assurance.verify import verify
     from crossing.site import load_site
 
     loaded = load_site(site)
     with _progress() as progress:
         verdict = verify(
-            loaded, complications, max_states, progress, faults=faults, processes=jobs or _cores()
+            loaded, complications, max_states, progress, faults=faults, processes=jobs or cores(), pairs=pairs
         )
     print(json.dumps(verdict.as_json()) if as_json else "\n".join(verdict.summary()))
     if verdict.result != "proved":
         raise typer.Exit(FAILED)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

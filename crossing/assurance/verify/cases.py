@@ -36,10 +36,16 @@ class Bound(NamedTuple):
     complications: int | None
     # The most faults in one case.
     faults: int
+    # False where those pairs were left out, for their size.
+    pairs: bool = True
 
     @property
     def always_together(self) -> int:
         return 1 if self.complications is None else self.complications
+
+    @property
+    def has_pairs(self) -> bool:
+        return self.pairs if self.complications is None else self.complications > 1
 
     def allows(self, site: Site, case: Case) -> bool:
         troubles = case[1:]
@@ -47,7 +53,7 @@ class Bound(NamedTuple):
             return False
         if self.complications == NO_BOUND or len(troubles) <= self.always_together:
             return True
-        if self.complications is None and len(troubles) == 2 and _telling(site, *case):
+        if self.complications is None and self.pairs and len(troubles) == 2 and _telling(site, *case):
             return True
         return faults == len(troubles) > 1
 
@@ -58,11 +64,14 @@ class Bound(NamedTuple):
         else:
             but = f", with no more than {standing}" * (self.always_together > self.faults)
             yield f"At most {self.always_together} of the complications and faults together{but}."
-        if self.complications is None:
-            yield (
-                "Also each fault of a line's detection with a following, wrong-way or turning train on that "
-                "line, and each dead section or track with restarts."
-            )
+        pairs = (
+            "each fault of a line's detection with a following, wrong-way or turning train on that line, and "
+            "each dead section or track with restarts"
+        )
+        if self.complications is None and self.pairs:
+            yield f"Also {pairs}."
+        elif self.complications is None:
+            yield f"NOT WALKED, as this site has too many states: {pairs}. --pairs walks them all the same."
         if self.faults > self.always_together:
             yield f"Also any {standing} together, in ordinary working."
 

@@ -24,6 +24,8 @@ Progress = Callable[[int, int, int], None]
 _LOOK_EVERY_S = 0.25
 # What the rules have answered is kept for the next case, until there is this much of it.
 _MOST_MINDS = 60_000
+# The pairs have 5 to 30 times the states of the troubles alone, so past this they would take many minutes.
+MOST_BEFORE_PAIRS = 150_000
 _shared: dict[str, Any] = {}
 
 
@@ -84,10 +86,12 @@ def verify(
     *,
     faults: int = 1,
     processes: int = 1,
+    pairs: bool = False,
 ) -> Verdict:
     """Walk every case within the bound, up to the first breach, or until `most_states` are explored.
 
     `complications` is the most troubles together, faults included; `cases.Bound` says what None gives.
+    A site with many states gets the pairs of that bound only if `pairs` asks for them.
     Further processes are forked, so they too see any rule that the caller has replaced.
     """
     bound, findings, listed = Bound(complications, faults), list[Finding](), 0
@@ -100,7 +104,10 @@ def verify(
         return states + under_way < most_states
 
     with closing(runner):
-        for cases in rounds(site, bound):
+        for number, every in enumerate(rounds(site, bound)):
+            if number == 2 and states > MOST_BEFORE_PAIRS and not pairs:
+                bound = bound._replace(pairs=False)
+            cases = [case for case in every if bound.allows(site, case)]
             listed += len(cases)
             for finding in runner.findings(cases, go_on):
                 findings.append(finding)

@@ -83,6 +83,7 @@ class Verdict:
             "cpu_s": round(self.cpu_s, 1),
             "complications": self.bound.always_together,
             "faults": self.bound.faults,
+            "pairs": self.bound.has_pairs,
             "properties": self.properties,
             "bounds": self.bounds,
             "cuts": [f"{subject}: {assumed}" for subject, assumed in ASSUMPTIONS.items()],

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from crossing.assurance.verify import verify
+from crossing.assurance.verify import search, verify
 from crossing.assurance.verify.cases import NO_BOUND, Bound, rounds
 from crossing.assurance.verify.verdict import ASSUMPTIONS
 from crossing.assurance.verify.world.troubles import Complication, Fault, faults_at
@@ -88,6 +88,15 @@ def test_the_default_pairs_a_following_train_with_each_dead_section():
         if len(case) == 3 and (case[1].kind, case[2].kind) == (Complication.FOLLOWING, Fault.SECTION_DEAD)
     }
     assert dead == {"outer", "approach", "inner", "island", "exit"}
+
+
+def test_a_verdict_says_so_when_a_site_has_too_many_states_for_the_pairs(monkeypatch):
+    monkeypatch.setattr(search, "MOST_BEFORE_PAIRS", 100)
+    verdict = verify(load_site("miniature-lights"))
+    assert verdict.cases == len(cases(verdict.site, 1))
+    assert (verdict.result, verdict.as_json()["pairs"]) == ("proved", False)
+    assert "NOT WALKED" in "\n".join(verdict.summary())
+    assert verify(verdict.site, None, verdict.states + 1, pairs=True).result == "stopped-early"
 
 
 def test_no_bound_stops_at_no_number_of_complications():

@@ -32,6 +32,31 @@ def judged(name, script, rise_at_the_end=False):
             "train down; train down; train down; wait 32; shunt down approach; wait 94;"
             "unshunt down all; wait 99",
         ),
+        ("balnamore", "train up; wait 29; shunt down inner; train up; wait 120"),
+        ("balnamore", "train down; wait 24; shunt up island; wait 5"),
+        (
+            "balnamore",
+            "shunt up island; unshunt up all; wait 3; shunt down approach; unshunt down all; wait 5",
+        ),
+        (
+            "cresswellford",
+            "shunt down island; unshunt down all; train down; wait 1; fault add track-down lost; wait 5",
+        ),
+        ("cullybackey-north", "shunt up island; restart field; wait 20"),
+        ("cullybackey-station", "train down; wait 20"),
+        (
+            "cullybackey-station",
+            "signaller on; train up; wait 24; fault add barriers stuck for=117; wait 130",
+        ),
+        ("lodge-farm", "restart interlocking; train up; wait 0.6; fault add track-up lost; wait 9"),
+        ("miniature-lights", "shunt down approach; unshunt down approach; wait 5"),
+        ("miniature-lights", "fault add miniature-y green-failed; wait 700"),
+        ("miniature-lights", "mode local; train down; wait 2; local lower; wait 700"),
+        ("open-crossing", "train down; wait 30; shunt down approach; unshunt down approach; wait 20"),
+        (
+            "yapton",
+            "signaller on; train up; wait 85; fault add track-up stuck-occupied section=exit; wait 20",
+        ),
         ("balnamore", "clock 23:29:58; train up; wait 60"),
         ("chapel-lane", "obstruct pedestrian; press lower; wait 40; unobstruct; wait 5"),
         (
@@ -71,3 +96,8 @@ def test_no_muddle_excuses_a_rise_with_the_island_occupied():
     assert "train-holds-barriers" in {
         it.rule for it in judged("lissue", script, rise_at_the_end=True).breaches
     }
+
+
+def test_a_warning_cut_short_by_shunts_in_their_order_is_a_breach():
+    script = "shunt up approach; wait 3; shunt up inner; wait 2; shunt up island; wait 1"
+    assert "warning-time" in {breach.rule for breach in judged("lissue", script).breaches}

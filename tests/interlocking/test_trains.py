@@ -127,6 +127,14 @@ BOTH_WAYS_ONLY = [
     ("island >  > far-approach > far-approach far-outer > far-outer", "leaving", 1),
     ("island >  > far-outer > far-outer far-approach", "lost coming<", 0),
     ("restart far-inner", "coming<", 0),
+    # Two trains share a section, and the first runs on over a dead one. The second is still to come.
+    ("far-approach > far-approach island > island > island inner > inner", "leaving< lost<", 1),
+    ("far-approach > far-approach island > island > island far-inner", "coming< coming<", 0),
+    (
+        "approach > approach island > island > island inner > island inner far-inner > inner far-inner",
+        "leaving coming",
+        1,
+    ),
 ]
 
 

@@ -3,13 +3,13 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 
 from attrs import frozen
 
-from crossing.common.errors import InputError, quoted
+from crossing.common.errors import InputError
 from crossing.common.text import source_name
 from crossing.record.aligned import Aligned, cut, headings
 from crossing.record.source import NULS, Lines, lines_of
@@ -41,36 +41,6 @@ class Table:
 def letters(heading: str) -> str:
     """A heading as it is compared: letter case, spacing and punctuation mean nothing."""
     return re.sub(r"[\W_]", "", heading.casefold())
-
-
-def read_table(
-    path: str | Path, columns: Mapping[str, Sequence[str]], required: Sequence[str]
-) -> Iterator[tuple[str, int, dict[str, str]]]:
-    """Each row's file, number and cells by column. `columns` gives each one's other headings, if it has any.
-
-    A column that the table lacks is left out, and a blank cell is ''. A footer is a row like any other.
-    Raises InputError if no header has the required columns.
-    """
-
-    def places(header: list[str]) -> dict[str, int]:
-        found = [letters(heading) for heading in header]
-        at = {
-            column: [found.index(x) for x in map(letters, (column, *others)) if x in found]
-            for column, others in columns.items()
-        }
-        return {column: indexes[0] for column, indexes in at.items() if indexes}
-
-    headed = False
-    for table in tables_in(path, lambda cells: places(cells).keys() >= set(required)):
-        if table.header:
-            headed, at, width = True, places(table.header[1]), len(table.header[1])
-            for number, cells in table.rows:
-                if problem := "rows are lost under NULs" if cells is LOST else too_wide(cells, width):
-                    raise InputError(f"{table.name}:{number}: {problem}")
-                yield table.name, number, {x: cells[n] if n < len(cells) else "" for x, n in at.items()}
-    if not headed:
-        wanted = " and ".join(map(quoted, required))
-        raise InputError(f"{source_name(path)}:1: there is no header row with the columns {wanted}")
 
 
 def too_wide(cells: list[str], width: int) -> str:

@@ -5,14 +5,16 @@ import openpyxl
 import pytest
 
 from crossing.common.errors import InputError
-from crossing.record.tables import read_table
+from crossing.scenario.sheet import named_rows
 
-COLUMNS = {"time": ["due"], "approach": [], "class": []}
 TRAINS = [("07:00", "up fast", ""), ("07:10", "down", "freight")]
 
 
 def read(path):
-    return [(row, *cells.values()) for _, row, cells in read_table(path, COLUMNS, ["time", "approach"])]
+    return [
+        (int(place.rpartition(":")[2]), cells["time"], cells["approach"], cells.get("class", ""))
+        for place, cells in named_rows(path, ["time", "approach"], ["class"])
+    ]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -21,7 +23,7 @@ def read(path):
     [
         ("time,approach,class\n07:00,up fast\n07:10,down,freight", (2, 3)),
         (
-            'É\r\nClass;Due;Approach\r\n;07:00;"up fast"\r\n;;\r\nCLASS;DUE;APPROACH\r\nfreight;07:10;down',
+            'É\r\nClass;Time;Approach\r\n;07:00;"up fast"\r\n;;\r\nCLASS;TIME;APPROACH\r\nfreight;07:10;down',
             (3, 6),
         ),
         (
@@ -40,7 +42,7 @@ def test_a_table_reads_the_same_however_it_is_saved(tmp_path, text, rows, encodi
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"time,line\n1,up", ":1: there is no header row with the columns 'time' and 'approach'"),
+        (b"time,line\n1,up", ":1: no row names the columns 'time', 'approach'"),
         (b"time,approach\n1,5,up", ":2: .*decimal comma"),
         (b'time,approach\n1,"up\n2,up\n3,up\n', ":2: a quotation mark is not closed"),
         (b"time,approach\n1,u" + bytes(5000) + b"p\n", ":2: rows are lost"),
@@ -67,7 +69,7 @@ def workbook(tmp_path):
 
 
 def test_a_workbook_gives_its_real_dates(workbook):
-    assert read(workbook) == [(4, "07:00:00", "up"), (5, "2026-02-09 07:10:00", "2")]
+    assert read(workbook) == [(4, "07:00:00", "up", ""), (5, "2026-02-09 07:10:00", "2", "")]
 
 
 def test_a_workbook_names_the_extra_that_it_needs(workbook, monkeypatch):

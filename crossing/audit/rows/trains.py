@@ -82,7 +82,8 @@ def _overrun(s: Scene, train: Train) -> Truth:
 
 
 def _any_overrun(s: Scene, way: Way) -> Truth:
-    return _OVERRUN.read(s, way) or truth(False, s.stands("alarm-overrun") or _OVERRUN.read(s, way) is None)
+    found = _OVERRUN.read(s, way)
+    return found or truth(False, found is None or s.stands("alarm-overrun"))
 
 
 def _far_side(s: Scene, way: Way) -> Truth:

@@ -38,11 +38,16 @@ COMMANDS = (
 def for_typer(said: Word | Flag) -> Any:
     if isinstance(said, Flag):
         return typer.Option(said.name, metavar=said.metavar or None, help=said.help)
+    return typer.Argument(
+        metavar=said.metavar, help=said.help, show_default=False, autocompletion=offering(said)
+    )
 
+
+def offering(said: Word) -> Callable[[str], list[str]]:
     def complete(incomplete: str) -> list[str]:
         return [word for word in (said.offer() if said.offer else ()) if word.startswith(incomplete)]
 
-    return typer.Argument(metavar=said.metavar, help=said.help, show_default=False, autocompletion=complete)
+    return complete
 
 
 SiteArgument = Annotated[str, for_typer(SITE)]

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from crossing.cli.app import offering
+from crossing.cli.flags import SITE
 from crossing.common.errors import InputError
 from crossing.common.terminal import plain
 from crossing.site import load_site
@@ -27,7 +29,11 @@ def command(
     like: Annotated[
         str,
         typer.Option(
-            "--like", "--from", metavar="SITE", help="The site most like yours; see 'crossing sites'."
+            "--like",
+            "--from",
+            metavar="SITE",
+            help="The site most like yours: one of 'crossing sites', four-lines or eight-relays.",
+            autocompletion=offering(SITE),
         ),
     ] = "yapton",
 ) -> None:

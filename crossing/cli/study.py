@@ -66,7 +66,7 @@ def command(
 ) -> None:
     """Compare what sites cost the road, under the same trains and road traffic.
 
-    SUMO drives the vehicles, and comes with the extra: pip install 'level-crossing[study]'.
+    SUMO drives the vehicles, and comes with the 'study' extra.
     Exits 1 if there is a breach, or if the trains and the traffic never cleared.
 
     \b

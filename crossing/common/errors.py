@@ -1,5 +1,6 @@
 """The one error that users' input can cause, and the wording that goes with it."""
 
+import sys
 from collections.abc import Iterable
 
 
@@ -24,3 +25,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 def cited(reason: str, clause: str | None) -> str:
     return f"{reason} (paragraph {clause})" if clause else reason
+
+
+def install_advice(extra: str) -> str:
+    """It names this Python, whose pip finds the extra in the installed package and asks no index for ours."""
+    return f"install the '{extra}' extra with:\n  {sys.executable} -m pip install 'level-crossing[{extra}]'"

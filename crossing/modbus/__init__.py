@@ -7,7 +7,7 @@ reports. Only `link/` imports pymodbus and pyserial.
 from collections.abc import Sequence
 from importlib.util import find_spec
 
-from crossing.common.errors import InputError
+from crossing.common.errors import InputError, install_advice
 from crossing.modbus.addresses import Address, addresses
 from crossing.site import Site
 
@@ -16,10 +16,7 @@ def require_libraries(used: dict[str, Address]) -> None:
     serial = any(address.device for address in used.values())
     for package, name in (("pymodbus", "pymodbus"), *[("serial", "pyserial")] * serial):
         if find_spec(package) is None:
-            raise InputError(
-                f"Modbus needs {name}, which comes with the 'modbus' extra. From the project's folder, "
-                "install it with:\n  python -m pip install -e '.[modbus]'"
-            )
+            raise InputError(f"Modbus needs {name}; {install_advice('modbus')}")
 
 
 def check_run(given: Sequence[str], sites: Sequence[Site], speed: float, demo: bool) -> None:

@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from crossing.common.errors import InputError
+from crossing.common.errors import InputError, install_advice
 
 # Sheets are streamed, but a workbook's words and styles are held whole.
 MOST_HELD_BYTES = 64 * 1024 * 1024
@@ -36,7 +36,7 @@ def sheets_of(path: str | Path) -> Iterator[tuple[str, Iterator[tuple[int, list[
         import openpyxl
     except ImportError:
         raise InputError(
-            f"{path}:1: reading a workbook needs openpyxl: install the 'xlsx' extra, or save it as CSV"
+            f"{path}:1: reading a workbook needs openpyxl. Save it as CSV, or {install_advice('xlsx')}"
         ) from None
     with _reading(path):
         _check_size(path)

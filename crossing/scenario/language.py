@@ -47,7 +47,7 @@ def _choice(what: str, known: Collection[str]) -> Reader:
 
 
 def _approach(words: Words, here: Devices) -> str:
-    return words.one_of("line", here.approaches)
+    return words.one_of("approach", here.approaches)
 
 
 def _press(verb: str, words: Words, here: Devices) -> Command:

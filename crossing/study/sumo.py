@@ -6,12 +6,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from crossing.common.errors import InputError
+from crossing.common.errors import InputError, install_advice
 
-HOW_TO_INSTALL = (
-    "a study needs SUMO, which is not installed. Install the extra: pip install 'level-crossing[study]', "
-    "or in a checkout: pip install -e '.[study]'"
-)
+HOW_TO_INSTALL = f"a study needs SUMO; {install_advice('study')}"
 SYSTEM_LIBRARIES = "libgl1 libx11-6 libxext6 libxrender1 libatomic1"
 # With validation on, SUMO may try to fetch the schema that a file names.
 NO_VALIDATION = ("--xml-validation", "never", "--xml-validation.net", "never")

@@ -144,7 +144,7 @@ def test_without_pymodbus_the_commands_that_need_it_say_how_to_install_it(monkey
         monkeypatch.setattr(sys, "argv", ["crossing", *words])
         with pytest.raises(SystemExit) as ended:
             main()
-        return ended.value.code, "pip install -e '.[modbus]'" in capsys.readouterr().err
+        return ended.value.code, "pip install 'level-crossing[modbus]'" in capsys.readouterr().err
 
     monkeypatch.setitem(sys.modules, "pymodbus", None)
     assert run("trackside", "yapton") == run("run", "yapton", "--io", "modbus://127.0.0.1:5020") == (2, True)

@@ -130,7 +130,7 @@ def test_what_this_railway_cannot_do_is_refused(site, line):
         ("train up stop-at=50", "needs the length of the stop"),
         ("shunt up middle", "unknown section 'middle'"),
         ("shunt up all", "unknown section 'all'"),
-        ("train up-fast", "unknown line 'up-fast'"),
+        ("train up-fast", "unknown approach 'up-fast'"),
         ("fault add track-up silent section=inner", "unknown option 'section'"),
         ("clock 24:00", "not a time of day"),
     ],

@@ -3,6 +3,7 @@
 from crossing.audit import causes as c
 from crossing.audit.railway.line import Line
 from crossing.audit.railway.train import INSIDE, ROAD, Train
+from crossing.audit.rule import AT_ONCE_S
 from crossing.audit.scene import Scene
 
 
@@ -49,7 +50,7 @@ def _unaware(s: Scene, line: Line, train: Train, needs_s: float) -> c.Causes:
     """Nothing about a train or its detection is an excuse if the crossing knew of it in time."""
     arrived_at = train.arrived_at or s.now
     for known in line.trains:
-        in_time = known.strikes_in is not None and known.strikes_in <= arrived_at - needs_s
+        in_time = known.strikes_in is not None and known.strikes_in <= arrived_at - max(needs_s, AT_ONCE_S)
         if (
             known.by_sections
             and in_time

@@ -166,6 +166,8 @@ class States:
         """Lines of one instant come in any order, so the snapshot's may follow the first change."""
         if self.since[device] != NEVER or self.line[device]["t"] != event["t"]:
             return False
+        if self.now > self.began + self.slack_s:
+            return False  # the field is settling after a restart
         if "time" in event or device.startswith("indication"):
             return False  # a daemon may start in any state, and some indications rest at 'on'
         self.changed[device] = (at_rest, NEVER, event)

@@ -13,7 +13,7 @@ from actors.messages import Command
 from crossing.interlocking import commands, detection, proving, restart, road
 from crossing.interlocking.aspects import may_clear
 from crossing.interlocking.facts import Facts, Treadle
-from crossing.interlocking.locks import held_down, next_lock
+from crossing.interlocking.locks import held_down, locked, next_lock
 from crossing.interlocking.road import Moment
 from crossing.interlocking.rows import working
 from crossing.interlocking.rows.postings import doing, doing_at
@@ -130,11 +130,11 @@ def _settled(site: Site, core: Core, facts: Facts, prompt: Prompt, happened: Hap
         if worked is not core and rounds < MOST_ROUNDS:
             core = _after_no_lowering(site, core, worked, by_reset)
             continue
+        # Aspects go first, so that a signal which can clear for a second train holds the barriers for it.
+        core = _work_aspects(site, core, facts)
         if lights_alone and _lights_unwanted(site, core):
             core, prompt = core.with_road(evolve(core.road, halt=Halt.NONE)), Prompt.RAISE
         lights_alone = False
-        # Aspects go first, so that a signal which can clear for a second train holds the barriers for it.
-        core = _work_aspects(site, core, facts)
         sequence, prompt = road.move_on(Moment(site, core, facts, prompt)), Prompt.NONE
         if sequence is not core.road:
             core = core.with_road(sequence)
@@ -148,7 +148,7 @@ def _settled(site: Site, core: Core, facts: Facts, prompt: Prompt, happened: Hap
 def _lights_unwanted(site: Site, core: Core) -> bool:
     """Lights that showed alone go out with their train, in any mode: nobody has asked for the barriers."""
     wanted = Action.LIGHTS_ONLY in doing(site, core) or any(way.trains.coming for way in core.approaches)
-    return not wanted and core.road.lowered is Lowered.BY_NOBODY
+    return not (wanted or locked(core)) and core.road.lowered is Lowered.BY_NOBODY
 
 
 def _after_no_lowering(site: Site, before: Core, core: Core, by_reset: bool) -> Core:

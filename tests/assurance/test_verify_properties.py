@@ -17,6 +17,14 @@ from crossing.interlocking.timers import Timing
 from crossing.interlocking.trains.tally import Tally
 from crossing.site import load_site
 from crossing.site.vocabulary import Action
+from tests.assurance.planting import forget
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_remembered_of_other_rules():
+    forget()
+    yield
+    forget()
 
 
 def changed(owner, name, change):
@@ -181,13 +189,14 @@ PLANTED = {
 }
 
 
-def walked(name, troubles):
+def walked(name, troubles, home="up"):
     site = load_site(name)
     case = next(
         case
         for cases in rounds(site, Bound(None, 1))
         for case in cases
         if len(case) == len(troubles) + 1
+        and case[0].at == home
         and all(words in trouble.said(site) for words, trouble in zip(troubles, case[1:], strict=True))
     )
     return Walker(site).walk(case, lambda _: True).counter_example
@@ -208,6 +217,17 @@ def test_a_planted_fault_is_caught(fault, monkeypatch):
 def test_the_case_is_clean_with_nothing_planted(fault):
     """`make proofs` shows it of every case."""
     assert walked(*PLANTED[fault][:2]) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "home", "troubles"),
+    [
+        ("cullybackey-station", "down", ("down signal is slow",)),
+        ("miniature-lights", "down", ("following", "down inner section goes dead")),
+    ],
+)
+def test_a_case_that_runs_against_the_lines_first_approach_is_clean(name, home, troubles):
+    assert walked(name, troubles, home) is None
 
 
 def test_every_property_has_a_planted_fault():

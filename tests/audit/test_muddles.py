@@ -57,6 +57,12 @@ def judged(name, script, rise_at_the_end=False):
             "yapton",
             "signaller on; train up; wait 85; fault add track-up stuck-occupied section=exit; wait 20",
         ),
+        (
+            "balnamore",
+            "fault add track-down stuck-occupied section=island; restart field after=30; wait 31; fault add track-down stuck-occupied; fault clear all; reset; wait 130",
+        ),
+        ("cresswellford", "signaller on; train down; wait 104; fault add track-up lost for=1.9; wait 9"),
+        ("lissue", "train up from=outer; wait 48; train up from=outer; wait 4; shunt up approach; wait 5"),
         ("balnamore", "clock 23:29:58; train up; wait 60"),
         ("chapel-lane", "obstruct pedestrian; press lower; wait 40; unobstruct; wait 5"),
         (

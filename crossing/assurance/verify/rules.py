@@ -1,7 +1,4 @@
-"""The real rules, as a machine whose states are numbers. Each question is put to them only once.
-
-They are called through their modules, and nothing outlives one `Rules`, so a run sees them as they are then.
-"""
+"""The real rules, as a machine whose states are numbers. Each question is put to them only once."""
 
 from collections.abc import Hashable
 from functools import cache

@@ -179,6 +179,10 @@ class SectionFollower:
         if place == self._island:
             train.appeared = self._s.now if train.zone is LEAVING else train.appeared
             train.zone = ROAD
+        elif (
+            (place - self._island) * train.step > 0 and train.zone is ROAD and not self._short_of_clear(train)
+        ):
+            self._pass(train)
 
     def _come_in(self, place: int) -> Train:
         s, layout = self._s, self._layout
@@ -319,7 +323,7 @@ class SectionFollower:
             self.muddled = True  # two have met head on, so one of them was no train
             self._note_oddity()
         leader.phantom &= train.phantom
-        leader.companions += 1 + train.companions
+        leader.companions, leader.joined_at = leader.companions + 1 + train.companions, self._s.now
         leader.sweeping |= train.sweeping
         self._vacated = {at: (leader if x is train else x, t) for at, (x, t) in self._vacated.items()}
         self.forget(train)
@@ -329,7 +333,8 @@ class SectionFollower:
         train.sought_at = place if into_sight else place + train.step
         if into_sight:
             train.lost_at = self._s.now
-            self.muddled |= train.unheard and self._s.lately(WORKER[0])
+            if self._s.lately(WORKER[0]):
+                train.unsure, self.muddled = True, self.muddled or train.unheard
             self._note_oddity()
         elif self._island not in self._known:
             train.zone = SOMEWHERE

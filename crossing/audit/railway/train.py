@@ -38,6 +38,7 @@ class Train:
     unsure: bool = False  # the crossing may have missed some of its journey, so may not know it as we do
     unheard: bool = False  # it came in while the interlocking was lost
     companions: int = 0  # others that have come into its sections, and have not been seen to part from it
+    joined_at: float = NEVER  # when the last of them left the section behind
     muddled: bool = False  # its line has shown what more than one set of trains could have done
     overran_at: float | None = None
     locked_at: float | None = None

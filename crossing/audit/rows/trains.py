@@ -122,7 +122,7 @@ def _second_train(s: Scene, _: Way) -> Truth:
     found += [None for x in s.trains if x.companions and x.zone is ROAD]
     for first in s.trains:
         for second in s.trains if first.zone in (ROAD, SOMEWHERE) else ():
-            if second is not first and second.zone is not OUTER:
+            if second is not first:
                 coming = second.zone in (APPROACH, INSIDE) and second.strikes_in not in (None, NEVER)
                 coming = coming and second.way is not first.way and (second.strikes_in or 0) <= s.now
                 known = not any(_doubtful(s, x) or x.lost_at is not None for x in (first, second))
@@ -139,7 +139,8 @@ def _strikes_in(s: Scene, way: Way) -> Truth:
     struck = [x for x in line.trains if x.strikes_in == s.now and x.way is way]
     alone = [x for x in struck if x.zone in (APPROACH, SOMEWHERE) and not x.wrong_way and not x.sought_at]
     doubt = _in_doubt(s, way) or s.lately(c.DISORDER) or (way.approach.outer_m and not line.by_sections)
-    return truth(any(not _doubtful(s, x) for x in alone), struck or doubt)
+    closed_up = any(x.joined_at == s.now for x in line.trains)
+    return truth(any(not _doubtful(s, x) for x in alone), struck or doubt or closed_up)
 
 
 def _passed(s: Scene, way: Way) -> Truth:

@@ -146,6 +146,7 @@ def stay_closed(s: Scene, force: Force, asks: str) -> Findings:
     if force.forbids(s) and (device := road.lifted) and s.shows_commands:
         asked = s.latest(c.RAISE) >= s.latest(("descent", *s.causes.buttons)) and s.latest(c.RAISE) > NEVER
         excuses = (*s.causes.letting_up(device), *s.causes.rows(Action.LET_OUT))
+        excuses += () if road.closers else s.causes.reds_forced
         found = wrong(f"{asks}; {positions(s, [device])}", excuses)
         if force.row.departure:
             found.departure = f"the row is a marked departure: {force.row.departure}"

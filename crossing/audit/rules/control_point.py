@@ -8,6 +8,7 @@ from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
 from crossing.site.devices import facing
 from crossing.site.model import SIDES
+from crossing.site.part import Part
 from crossing.site.rows import doing
 from crossing.site.vocabulary import ACTIONS, Action
 
@@ -174,8 +175,9 @@ def alarm_slow(s: Scene) -> Findings:
 def alarm_long_closure(s: Scene) -> Findings:
     alarm, limit, road = "alarm-long-closure", s.site.limits.long_closure_s, s.road
     yield from _buzzes(s, alarm)
-    # A miniature light is red for any train, whether or not the barriers or gates beside it have been called.
-    from_lights = s.site.alarms.long_closure == "road-closed" and bool(s.of["light"] or not road.closers)
+    # A miniature light is red for any train, whether or not a closure has been called for it.
+    in_step = s.of["light"] or not (road.closers or Part.STOPS_TRAINS in s.site.parts)
+    from_lights = s.site.alarms.long_closure == "road-closed" and bool(in_step)
     began = road.closed_at if from_lights and not road.is_open else road.left_raised_at
     if began is None or began == NEVER:
         return

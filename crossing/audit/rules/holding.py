@@ -206,6 +206,7 @@ def road_open_time(s: Scene) -> Findings:
             *train.muddle,
             *c.faults(train.way.track, "stuck-occupied"),
             *train.way.too_fast,
+            *("shunt",) * (train.appeared > road.rise_at),
             *s.causes.stuck,
             *s.causes.silent_barrier,
             *s.causes.hands,

@@ -30,7 +30,9 @@ def reason(site: Site, posting: Posting, action: Action) -> Reason:
         text = f"{doing or 'it is raised'}, by the rule for when {trigger}"
     else:
         text = f"{trigger}, so {doing}" if doing else trigger
-    cures = list(dict.fromkeys(_cures(site, posting))) + ["wait {left}"] * bool(row.for_s)
+    # An alarm's words are recorded once, so they cannot count down.
+    wait = f"wait {row.for_s:g} s" if is_alarm else "wait {left}"
+    cures = list(dict.fromkeys(_cures(site, posting))) + [wait] * bool(row.for_s)
     if action is Action.NO_LOWERING and Action.REFUSE_LOWER not in row.then:
         cures.append(filled(site, Event.LOWER.meaning.cure))
     timer = time_in_force(posting).name if row.for_s else ""

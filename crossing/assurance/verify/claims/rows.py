@@ -1,7 +1,6 @@
 """Each row comes into force when it should, lasts as long as it should, and is obeyed meanwhile."""
 
 from collections.abc import Callable
-from functools import cache, partial
 
 from attrs import evolve
 
@@ -23,7 +22,13 @@ from crossing.site.vocabulary import Action, Event, Term
 
 def standings(now: Scene) -> Wrongs:
     # Rows share their words, and this is asked of every state.
-    truth = cache(partial(is_so, now))
+    known: dict[tuple[Term, str], Truth] = {}
+
+    def truth(term: Term, approach: str) -> Truth:
+        if (term, approach) not in known:
+            known[term, approach] = is_so(now, term, approach)
+        return known[term, approach]
+
     for posting, standing in zip(postings(now.site), now.output.rows, strict=True):
         row = posting.row
         if isinstance(row.when.word, Event) or (standing is not Standing.IDLE and row.until):

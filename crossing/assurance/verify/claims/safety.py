@@ -191,8 +191,6 @@ def amber(step: Step, now: Scene) -> Wrongs:
             yield "amber shows for a time outside the Order's limits"
         return
     by_row = step.after.does(Action.SHOW_REDS) or step.after.does(Action.DROP)
-    # A closure that is called off in its amber goes to the reds, if a row keeps the road from opening.
-    by_row = by_row or (step.after.does(Action.HOLD_DOWN) and not step.after.runs(Timing.WARNING))
     # Booms that are lifted by hand to end a hold were not raised until this very step.
     by_row = by_row or step.before.does(Action.STOP_BARRIERS)
     if not (by_row or step.event.kind is Kind.RELINK or not step.view.raised):

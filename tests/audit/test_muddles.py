@@ -59,7 +59,8 @@ def judged(name, script, rise_at_the_end=False):
         ),
         (
             "balnamore",
-            "fault add track-down stuck-occupied section=island; restart field after=30; wait 31; fault add track-down stuck-occupied; fault clear all; reset; wait 130",
+            "fault add track-down stuck-occupied section=island; fault add track-down stuck-occupied;"
+            "restart field after=30; wait 31; fault clear all; reset; wait 130",
         ),
         ("cresswellford", "signaller on; train down; wait 104; fault add track-up lost for=1.9; wait 9"),
         ("lissue", "train up from=outer; wait 48; train up from=outer; wait 4; shunt up approach; wait 5"),

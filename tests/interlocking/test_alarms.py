@@ -3,8 +3,10 @@
 import pytest
 
 from actors.messages import Trouble, Unlinked
+from crossing.api import load_site, play
 from crossing.interlocking.causes import Cause, Code
 from crossing.interlocking.step import step
+from crossing.site import parse_site
 from tests.interlocking.situations import LOST, OVERRUN, RELEASED, RELEASED_THRICE, situation, spelt
 
 OBSTRUCTED = "obstruct vehicle; given closed"
@@ -127,3 +129,10 @@ def test_trouble_is_an_alarm_that_decides_nothing_and_lasts_until_it_is_ended(en
     assert troubled.watch.standing == (("equipment", Cause(Code.TROUBLE, "module io: too slow")),)
     assert troubled.core == before.core
     assert step(site, troubled, end)[0].inputs.troubles == ()
+
+
+def test_the_alarm_of_a_timed_row_says_how_long_it_lasts():
+    row = '[[rule]]\nassumed = true\nwhen = "lower"\nthen = "alarm-slow"\nfor_s = 30\n'
+    record = play(parse_site(load_site("yapton").text + row, "timed"), "press lower")
+    (raised,) = (event for event in record if (event["device"], event["state"]) == ("alarm-slow", "on"))
+    assert raised["reason"].endswith("; wait 30 s")

@@ -9,6 +9,7 @@ from crossing.audit.railway.train import APPROACH, INSIDE, ROAD, Train
 from crossing.audit.rule import PROMPTLY_S, positions
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
+from crossing.site.vocabulary import Action
 
 # Called with the time, the kind, what happened, and its cause or ''.
 Report = Callable[[float, str, str, str], None]
@@ -91,7 +92,8 @@ class Lookout:
                 else ()
             )
             causes += tuple(x for barrier in s.road.opening for x in c.hindered(barrier))
-            causes += c.RAISE if s.of["indicator"] and not (train.locked(s) or train.lost(s)) else ()
+            untold = s.of["indicator"] and not (train.locked(s) or train.lost(s))
+            causes += c.RAISE + s.causes.rows(Action.LET_OUT) if untold else ()
             causes += train.way.unnoticed if train.by_sections else train.way.hidden_by
             causes += line.layout.silences * train.unsure
             causes += (f"train-{train.way.name} the wrong way",) * (not train.by_sections)

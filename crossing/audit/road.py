@@ -75,7 +75,7 @@ class Road:
         """Whether a closure has shown itself since something called for one."""
         s = self._s
         if not self._leading:
-            return bool(self.at("lowering", "lowered")) or s.last("descent") >= since
+            return bool(self.at("lowering", "lowered")) or s.latest(("descent", "all lowered")) >= since
         return self.aspect != "dark" or max(self.last_lit(), s.last("junction called")) > since
 
     def update(self) -> None:
@@ -196,8 +196,9 @@ class Road:
             return _GATE_AS_BARRIER.get(state, state)
         if was in ("raised", "lowered"):
             return "lowering" if was == "raised" else "rising"
-        # A gate has no line for being swung back.
-        told = {"lowering": s.latest(c.LOWER), "rising": s.latest(c.RAISE)}
+        # A gate has no line for being swung back. To close, it first waits for any lights and barriers.
+        waits = s.of["light"] or s.of["barrier"]
+        told = {"lowering": NEVER if waits else s.latest(c.LOWER), "rising": s.latest(c.RAISE)}
         return next((way for way, t in told.items() if t == s.now), was or "stopped")
 
     def _follow_closers(self) -> None:

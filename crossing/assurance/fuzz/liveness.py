@@ -11,6 +11,8 @@ from crossing.scenario.script import parse_scenario
 from crossing.scenario.simulation import Simulation
 from crossing.site import Site
 from crossing.site.devices import devices
+from crossing.site.rows import rows
+from crossing.site.vocabulary import Condition
 
 TOLERANCE_S = 0.01
 # A module that has been given up is tried again, and found to be back, within this time.
@@ -50,6 +52,8 @@ def recover(trial: Trial) -> None:
         "shunt": [f"unshunt {way} all" for way in here.approaches],
     }
     trial.do(*(line for verb, lines in undoing.items() if verb in played for line in lines))
+    if any(term.word is Condition.QUIET_HOURS for row in rows(site) for term in row.terms):
+        trial.do("clock 12:00")
     Recovery(trial).run()
     # A section that has only just cleared, or a train that is still counted as leaving, is no fault.
     trial.wait(site.settings.rejoin_s + 1)

@@ -12,6 +12,7 @@ from typing import Any
 from crossing.assurance.recovery import settling_s
 from crossing.assurance.trial import Trial
 from crossing.common.errors import InputError
+from crossing.interlocking.rows.postings import doing
 from crossing.interlocking.state import Phase
 from crossing.site import Site, parse_site
 from crossing.site.model import M_S_PER_MPH
@@ -73,8 +74,10 @@ def _works(site: Site) -> bool:
             rests.append(trial.phase is Phase.OPEN and _at_rest(trial.states))
             rests.append(trial.core.rows == trial.core_when_new.rows)
 
-    rests: list[bool] = []
-    failure = Trial(site).run(plot).failure
+    trial = Trial(site)
+    # A row that latches on a new crossing would make that unlike one that has been recovered.
+    rests = [not any(it.row.until for each in doing(site, trial.core).values() for it in each)]
+    failure = trial.run(plot).failure
     # Anything but a breach of the limits, which a row can ask for, is for the campaign to find.
     return all(rests) and not (failure and failure.audited)
 

@@ -6,6 +6,10 @@ from crossing.audit.causes import Causes, faults, undetected
 from crossing.site import Site
 from crossing.site.devices import trains_of
 from crossing.site.model import Approach
+from crossing.site.rows import doing
+from crossing.site.vocabulary import Action, Condition
+
+_OF_EVERY_TRAIN = (Condition.TRAIN_APPROACHING, Condition.TRAIN_DETECTED)
 
 
 @frozen(eq=False)
@@ -20,7 +24,7 @@ class Way:
     trains: tuple[str, ...]
     signal: str
     permissive: str
-    waits: bool  # its trains wait at a signal or a stop board, and do not count on the crossing to close
+    waits: bool  # its trains wait to be told to cross, and do not count on the crossing to close
     places: dict[str, int]  # where each of its track's sections is in the row
     hidden_by: Causes  # the faults that can keep one of its trains from being known for what it is
 
@@ -74,6 +78,12 @@ def _towards_the_road(approach: Approach) -> list[str]:
     return ["outer"] * (approach.outer_m is not None) + ["approach", "inner"]
 
 
+def _closes_for(site: Site, name: str) -> bool:
+    """Whether each of an approach's trains closes the road, whatever anyone has pressed."""
+    rows = (row for row in doing(site, Action.CLOSE) if row.approach in ("", name) and not row.whilst)
+    return any(row.when.word in _OF_EVERY_TRAIN and not row.when.negated for row in rows)
+
+
 def _way(site: Site, name: str, line: list[str], step: int, sections: tuple[str, ...], covered: range) -> Way:
     signalled = site.equipment.protection == "signals"
     # On a line worked both ways, a failure under a train that is leaving can make the next seem to be it.
@@ -87,7 +97,7 @@ def _way(site: Site, name: str, line: list[str], step: int, sections: tuple[str,
         trains_of(name),
         f"signal-{name}" if signalled else f"indicator-{name}",
         "proceed" if signalled else "white",
-        signalled or site.approaches[name].stop_board_m is not None,
+        signalled or site.approaches[name].stop_board_m is not None or not _closes_for(site, name),
         {sections[place]: place for place in covered},
         tuple(shared) if line[1:] else undetected(f"track-{name}"),
     )

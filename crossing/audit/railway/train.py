@@ -82,9 +82,9 @@ class Moves:
 
 
 def reaches_road(s: States, train: Train) -> None:
-    """A driver who is not shown white at a stop board may go on at caution, and answers for that."""
+    """A driver who is not shown the white that he waits for may go on at caution, and answers for that."""
     way = train.way
-    if way.approach.stop_board_m is not None and s.last(f"{way.signal} white") < train.appeared:
+    if way.waits and way.permissive == "white" and s.last(f"{way.signal} white") < train.appeared:
         s.end(way.untold[1])
 
 

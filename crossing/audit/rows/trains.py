@@ -118,7 +118,7 @@ def _plunger_pressed(s: Scene, way: Way) -> Truth:
 
 
 def _second_train(s: Scene, _: Way) -> Truth:
-    found = [None if _in_doubt(s, way) and s.trains else False for way in s.ways]
+    found = [None if _in_doubt(s, way) else False for way in s.ways]
     found += [None for x in s.trains if x.companions and x.zone is ROAD]
     for first in s.trains:
         for second in s.trains if first.zone in (ROAD, SOMEWHERE) else ():

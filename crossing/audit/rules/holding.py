@@ -149,6 +149,7 @@ def _holds(s: Scene, train: Train, barrier: str) -> bool:
     worked = (not train.way.waits or train.wrong_way) and s.automatic
     # With no row closing the road, a driver who has had no white light is left to stop.
     worked &= not (s.of["indicator"] and any(map(s.lately, c.RAISE)) and not s.sure(Action.CLOSE))
+    worked &= not (s.of["indicator"] and s.may(Action.LET_OUT) and s.lately("detector obstructed"))
     return due and worked and not _late_start(s, barrier) and not s.lately("local raise")
 
 

@@ -5,6 +5,7 @@ from crossing.audit.railway.line import Line
 from crossing.audit.railway.train import INSIDE, ROAD, Train
 from crossing.audit.rule import AT_ONCE_S
 from crossing.audit.scene import Scene
+from crossing.site.vocabulary import Action
 
 
 def why_unwarned(s: Scene, line: Line, train: Train) -> c.Causes:
@@ -24,6 +25,7 @@ def why_open(s: Scene, line: Line, train: Train, unclosed: list[str]) -> c.Cause
         unseen = train.way.unnoticed if held and s.last(c.DISORDER) < train.appeared else train.way.hidden_by
         return (*causes, f"train-{train.way.name} overrun", f"train-{train.way.name} the wrong way", *unseen)
     causes += (*_unable(s, train), *_unaware(s, line, train, s.road.closes_in_s), *s.causes.kept_up)
+    causes += s.causes.rows(Action.LET_OUT)
     return causes + tuple(cause for device in unclosed for cause in s.causes.keeping_open(device))
 
 
@@ -60,7 +62,7 @@ def _unaware(s: Scene, line: Line, train: Train, needs_s: float) -> c.Causes:
             return ()
     way = train.way
     causes = (*way.too_fast, f"train-{way.name} the wrong way", *_blind_at_strike_in(s, train))
-    dropped_in = train.by_sections and s.last(c.DISORDER) >= train.appeared
+    dropped_in = train.by_sections and (s.last(c.DISORDER) >= train.appeared or train.appeared == s.now)
     return causes + ("shunt",) * dropped_in
 
 

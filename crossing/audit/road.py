@@ -75,7 +75,8 @@ class Road:
         """Whether a closure has shown itself since something called for one."""
         s = self._s
         if not self._leading:
-            return bool(self.at("lowering", "lowered")) or s.latest(("descent", "all lowered")) >= since
+            closing = self.at("lowering", "lowered", "stopped")
+            return bool(closing) or s.latest(("descent", "all lowered")) >= since
         return self.aspect != "dark" or max(self.last_lit(), s.last("junction called")) > since
 
     def update(self) -> None:

@@ -94,7 +94,7 @@ CASES = {
     ),
     "rows that undo one another hold the road closed": (
         "lodge-farm",
-        [{"when": "road-open", "while_": "dark", "then": "close"}],
+        [{"when": "road-open", "while_": "dark", "then": "show-reds"}],
         "daylight off; alarm equipment - undo one another; until barriers lowered; daylight on; "
         "hold barriers lowered 60; reset; until barriers raised within=130",
     ),

@@ -44,6 +44,11 @@ class Line:
         return self._by_sections is not None
 
     @property
+    def muddled(self) -> bool:
+        follower = self._by_sections
+        return follower is not None and follower.muddled and bool(follower.trains)
+
+    @property
     def shows_arrivals(self) -> bool:
         island = self.layout.island
         return self.has_trains or (self.by_sections and any(island in x for x in self._known.values()))

@@ -61,6 +61,8 @@ class SectionFollower:
         entered = set().union(*pictures).difference(self._holder)
         # One instant has no order, so a section that comes and goes in it can be read only if it is alone.
         self.muddled |= not entered <= pictures[-1] and bool(len(entered) > 1 or self.trains)
+        for place in pictures[-1].intersection(self._holder).difference(frozenset.intersection(*pictures)):
+            self.muddled, self._holder[place].appeared = True, self._s.now
         if afresh:
             self.muddled |= bool(entered and self._s.recovered)
             self._find_standing(sorted(entered))

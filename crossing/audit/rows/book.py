@@ -58,8 +58,7 @@ class Book:
         ways = self._s.ways
         if row.approach:
             return [way for way in ways if way.name == row.approach]
-        of_one = any(x.word.meaning.of_approach and not x.negated for x in (row.when, *row.whilst))
-        return [*ways] if of_one else [None]
+        return [*ways] if row.when.word.meaning.of_approach and not row.when.negated else [None]
 
     def _tracker(self, row: Row, way: Way | None) -> Tracker:
         def slot(term: Term) -> Slot:

@@ -2,6 +2,7 @@
 
 from crossing.audit import causes as c
 from crossing.audit.railway.layout import Way
+from crossing.audit.railway.train import INSIDE, ROAD
 from crossing.audit.rows.truth import Reading, Truth, truth
 from crossing.audit.scene import Scene
 from crossing.audit.states import NEVER
@@ -98,7 +99,8 @@ def _at(surely: int, perhaps: int = 0) -> Reading:
 def _rising(s: Scene, _: Way) -> Truth:
     """They may go on rising for a time after a new closure has begun."""
     unfinished = s.road.left_raised_at is not None and s.last("rise") > s.last("descent")
-    return truth(not s.stages & ~RISING, s.stages & RISING or unfinished)
+    held = any(train.zone in (INSIDE, ROAD) or train.locked_at is not None for train in s.trains)
+    return truth(not (s.stages & ~RISING or held), s.stages & RISING or unfinished)
 
 
 def _all(position: str) -> Reading:
@@ -121,7 +123,7 @@ READINGS = {
     Condition.REDS_DUE: _at(RED | LOWERING | DOWN | RISING_LIT),
     Condition.STARTED_DOWN: _at(LOWERING | DOWN, perhaps=RISING)._replace(needs="barrier|gate"),
     Condition.LOWERING: _at(LOWERING)._replace(needs="barrier|gate"),
-    Condition.RISING: Reading(_rising, "barrier|gate", "stage"),
+    Condition.RISING: Reading(_rising, "barrier|gate", "stage track train signal indicator"),
     Condition.LOWERED: _all("lowered"),
     Condition.RAISED: _all("raised"),
     Condition.LIGHTS_ALONE: Reading(

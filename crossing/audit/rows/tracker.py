@@ -42,7 +42,7 @@ class Slot:
             value = self.values[0].before if before else self.values[0].now
         else:
             each = [value.before if before else value.now for value in self.values]
-            value = agreed(*each) if self.term.negated else some(each)
+            value = some(each)
         return not value if self.term.negated and value is not None else value
 
 

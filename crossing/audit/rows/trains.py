@@ -16,7 +16,9 @@ WATCHES = "track train treadle signal alarm command"
 def _in_doubt(s: Scene, way: Way) -> bool:
     """Whether the crossing may believe in a train that the record does not show."""
     line = s.line_of[way]
-    if s.stands("alarm-train-lost") or any(x.unsure or not x.step for x in line.trains if x.by_sections):
+    if s.stands("alarm-train-lost") or line.muddled:
+        return True
+    if any(x.unsure or not x.step for x in line.trains if x.by_sections):
         return True
     if not s.troubled:
         return False

@@ -163,6 +163,7 @@ def close(s: Scene, force: Force, asks: str) -> Findings:
         yield from [KEPT] * (called <= road.lit_at <= called + PROMPTLY_S + s.slack_s)
     elif force.sure or (momentary and road.shown_at <= called + s.slack_s):
         excuses = (*c.NOT_AUTO, *c.RAISE, *s.causes.cannot_start, *s.unlit_by_faults(called))
+        excuses += () if road.lamps else s.causes.rows(Action.LET_OUT) + s.causes.kept_up
         yield overdue(f"{asks}; the lights stayed dark", called, PROMPTLY_S, excuses, called)
 
 

@@ -37,6 +37,12 @@ CASES = {
         [{"when": "dark", "after_s": 10, "then": "sound"}],
         "daylight off; wait 9; daylight on; daylight off; after 10 sounders sounding",
     ),
+    "an event's after_s runs only while its while holds": (
+        "yapton",
+        [{"when": "raise", "while_": "dark", "after_s": 10, "for_s": 5, "then": "sound"}],
+        "daylight off; press raise; wait 5; daylight on; daylight off; hold sounders silent 20; "
+        "press raise; wait 5; mode manual; after 5 sounders sounding",
+    ),
     "for_s ends it": (
         "yapton",
         [{"when": "raise", "for_s": 10, "then": "sound"}],

@@ -183,5 +183,19 @@ def test_stored_trains_are_lost_until_the_track_shows_them(before, after, trains
     assert told(followed(ONE_WAY, after, Count(stored, inked=stored))[0]) == trains
 
 
+@pytest.mark.parametrize(("approach", "place"), [("up", -3), ("down", -2)])
+def test_a_stored_train_is_put_no_further_out_than_its_own_side_goes(approach, place):
+    (line,) = lines(
+        site_with("lissue", ("railway.single_line = true", "railway.down.outer_m =", "limits.road_open_s ="))
+    )
+    (train,) = from_store(line, [(approach, "outer")])
+    assert (train.rear, train.front) == (place, place)
+
+
+def test_lost_trains_that_are_found_together_keep_their_order():
+    counted, _ = followed(ONE_WAY, "approach > approach outer >  > inner approach")
+    assert [(train.rear, train.front) for train in counted.trains] == [(-1, -1), (-2, -2)]
+
+
 def test_the_count_is_bounded():
     assert len(followed(ONE_WAY, " > ".join(["treadle"] * 50))[0].trains) == MOST_COUNTED

@@ -153,6 +153,19 @@ def test_what_holds_a_signal_or_an_indicator(where, steps, expected):
     ]
 
 
+@pytest.mark.parametrize(
+    ("steps", "cause"),
+    [
+        ("train down wrong-way", Code.WRONG_WAY),
+        ("fault add track-down silent; wait 3", Code.TRACK_SILENT),
+        ("fault add signal-down silent; wait 3", Code.SIGNAL_SILENT),
+    ],
+)
+def test_what_holds_a_signal_names_its_approach(steps, cause):
+    site, state = situation("yapton", f"given closed; press crossing-clear; route set down; {steps}")
+    assert ("signal-down", Cause(cause, "down")) in list(held_by(site, state))
+
+
 def test_each_standing_alarm_has_a_row():
     site, state = situation("yapton", "fault add light-zo silent; wait 3")
     assert said_of("alarm-equipment", site, state) == ["device-silent light-zo"]

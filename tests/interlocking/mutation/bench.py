@@ -108,7 +108,12 @@ class Bench:
         code = compile(mutant.source, mutant.module, "exec")
         with pytest.MonkeyPatch.context() as patch:
             if mutant.function:
-                order = self._affected(_swap(mutant, code, patch), self.calls[place].values(), order)
+                # A function that runs as its module is imported may keep it from being so.
+                if isinstance(
+                    swapped := _answer(_swap, (mutant, code, patch), {}, PATIENCE_S), BaseException
+                ):
+                    return "failed"
+                order = self._affected(swapped, self.calls[place].values(), order)
             elif verdict := _trouble(partial(self._import_afresh, mutant, code, patch), 10 * PATIENCE_S):
                 return verdict
             self._forget()

@@ -39,7 +39,7 @@ def eventually(condition, what="the condition"):
     gives_up = time.monotonic() + PATIENCE_S
     while not (value := condition()):
         assert time.monotonic() < gives_up, f"waited in vain for {what}"
-        time.sleep(0.01)
+        time.sleep(0.02)
     return value
 
 

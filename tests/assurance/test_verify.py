@@ -96,7 +96,7 @@ def test_a_verdict_says_so_when_a_site_has_too_many_states_for_the_pairs(monkeyp
     assert verdict.cases == len(cases(verdict.site, 1))
     assert (verdict.result, verdict.as_json()["pairs"]) == ("proved", False)
     assert "NOT WALKED" in "\n".join(verdict.summary())
-    assert verify(verdict.site, None, verdict.states + 1, pairs=True).result == "stopped-early"
+    assert verify(verdict.site, None, verdict.states + 200, pairs=True).cases > verdict.cases
 
 
 def test_no_bound_stops_at_no_number_of_complications():

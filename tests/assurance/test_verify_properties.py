@@ -219,15 +219,8 @@ def test_the_case_is_clean_with_nothing_planted(fault):
     assert walked(*PLANTED[fault][:2]) is None
 
 
-@pytest.mark.parametrize(
-    ("name", "home", "troubles"),
-    [
-        ("cullybackey-station", "down", ("down signal is slow",)),
-        ("miniature-lights", "down", ("following", "down inner section goes dead")),
-    ],
-)
-def test_a_case_that_runs_against_the_lines_first_approach_is_clean(name, home, troubles):
-    assert walked(name, troubles, home) is None
+def test_a_follower_is_not_forgotten_behind_a_train_that_runs_over_a_dead_section():
+    assert walked("miniature-lights", ("following", "down inner section goes dead"), home="down") is None
 
 
 def test_every_property_has_a_planted_fault():

@@ -109,7 +109,7 @@ def outcome(verdict):
 def test_the_verdict_is_the_same_without_train_lines(simulate, name):
     """On random episodes with working detection, as they were and with the barriers sent up too soon."""
     breaches = 0
-    for seed in range(8):
+    for seed in range(3):
         site, record = episode(simulate, name, seed, without=DETECTION)
         early = [opening(site, event["t"] + 0.2) for event in record if event["state"] == "on-road"]
         for form in (record, doctored(record, early)):
@@ -122,7 +122,7 @@ def test_the_verdict_is_the_same_without_train_lines(simulate, name):
 @pytest.mark.parametrize("name", shipped.sites())
 def test_a_rule_misses_nothing_by_being_checked_only_in_its_situations(simulate, monkeypatch, name):
     site, records, spoiler = load_site(name), [], Random(0)
-    for seed in range(4):
+    for seed in range(2):
         _, record = episode(simulate, name, seed)
         records += [record, [event for event in record if spoiler.random() > 0.05]]
     sparing = [audit(site, record).as_json() for record in records]

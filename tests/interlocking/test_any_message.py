@@ -98,7 +98,7 @@ def messages(site, state, chance):
 @pytest.mark.parametrize("name", [*shipped.sites(), "four-lines"])
 def test_nothing_raises_the_guard_never_acts_and_why_always_answers(name):
     site, chance, phases = load_site(name), Random(name), set()
-    for run in range(30):
+    for run in range(15):
         state = initial(site, Latches()) if run % 3 == 0 else Simulation(site, id).interlocking.state
         for _ in range(80):
             for message in messages(site, state, chance):

@@ -127,6 +127,12 @@ BOTH_WAYS_ONLY = [
     ("island >  > far-approach > far-approach far-outer > far-outer", "leaving", 1),
     ("island >  > far-outer > far-outer far-approach", "lost coming<", 0),
     ("restart far-inner", "coming<", 0),
+    # A train that runs up to a stuck island is not the island's train moving off.
+    (
+        "island > island far-approach > island far-approach far-inner > far-approach far-inner",
+        "leaving coming<",
+        1,
+    ),
     # Two trains share a section, and the first runs on over a dead one. The second is still to come.
     ("far-approach > far-approach island > island > island inner > inner", "leaving< lost<", 1),
     ("far-approach > far-approach island > island > island far-inner", "coming< coming<", 0),

@@ -52,8 +52,8 @@ class Tally:
             for index, train in enumerate(self.trains)
             if train.shown and (train.front + 1) * train.heading in filled
         ]
-        # Where either could have moved, it is safer to suppose that it was the one still to come.
-        return min(movers, key=lambda index: self.trains[index].leaving, default=None)
+        # Where either could have moved, it is safer to suppose that it was the one with further to come.
+        return min(movers, key=lambda index: self.trains[index].front, default=None)
 
     def _may_be_a_follower(self, train: Train, place: int) -> bool:
         return any(other.heading is train.heading and _could_be_at(other, [place]) for other in self.trains)

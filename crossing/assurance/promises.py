@@ -7,6 +7,8 @@ from crossing.scenario.words import duration_s
 
 # The link has given a module up, or got over the trouble, within this time.
 _SETTLES_S = 5.0
+# By then the controller has withdrawn every proceed and white, or else the far end's own watchdog has.
+_FALLS_SAFE_S = 3.0
 
 
 class Promises:
@@ -15,10 +17,18 @@ class Promises:
     def __init__(self) -> None:
         self._mode = "auto"
         self._troubled_until_s = self._last_loss_s = -inf
+        self._given_up_s = inf
+        self._permitting: set[str] = set()
 
     def broken_by(self, event: Event) -> tuple[str, str] | None:
         """The promise's name, and how this line breaks it."""
         device, state, t = event["device"], event["state"], event["t"]
+        if self._permitting and t > self._given_up_s + _FALLS_SAFE_S:
+            return "fall-safe", f"{min(self._permitting)} still told a train to cross, with nobody in control"
+        if device.startswith(("signal-", "indicator-")):
+            (self._permitting.add if state in ("proceed", "white") else self._permitting.discard)(device)
+        elif device == "worker":
+            self._given_up_s = t if state == "lost" else inf
         if device == "command" and state == "accepted":
             self._obeyed(event["text"].split(), t)
         elif device == "mode" and state != self._mode:

@@ -10,7 +10,7 @@ from crossing.assurance.verify import verify
 from crossing.site import load_site
 from tests.assurance.planting import edited
 
-SEED, EPISODES, REMOTE_EPISODES = 0, 120, 8
+SEED, EPISODES, REMOTE_EPISODES = 0, 120, 12
 
 
 class Fault(NamedTuple):
@@ -19,11 +19,11 @@ class Fault(NamedTuple):
     edits: tuple
     remote: bool = False
     first: str = "fuzz"
-    complications: int = 1
+    complications: int | None = 1
 
 
-def in_rules(text, site, module, old, new):
-    return Fault(text, site, ((f"interlocking.{module}", old, new),))
+def in_rules(text, site, module, old, new, **how):
+    return Fault(text, site, ((f"interlocking.{module}", old, new),), **how)
 
 
 def on_link(text, site, *edits):
@@ -230,17 +230,19 @@ FAULTS = [
     ),
     in_rules(
         "A train that passes accounts for one lost behind it",
-        "lissue",
+        "miniature-lights",
         "trains.tally",
         "self.trains[:index] = [\n                ahead for ahead in self.trains[:index] if",
         "self.trains[:] = [\n                ahead for ahead in self.trains if",
+        complications=None,
     ),
     in_rules(
         "A lost train that is found accounts for its follower",
-        "balnamore",
+        "miniature-lights",
         "trains.tally",
         "self._put_in_order(found[0])",
         "found[0]",
+        complications=None,
     ),
     in_rules(
         "A train that comes the wrong way starts nothing",
@@ -321,8 +323,9 @@ FAULTS = [
         ("link.module", "    await self._lose(fault)\n", KEEPS_WRITING),
     ),
     on_link(
-        "Barriers start down before a slow link has proved the reds",
+        "Lamps are proved by counting polls, which a slow link stretches",
         "lodge-farm",
+        ("scan", "read_s = live, read_s", "read_s = live, min(read_s, max(self.read_s, 0) + 0.05)"),
         ("descent", "return barrier in self._asked_s", "return False"),
     ),
     on_link(

@@ -218,15 +218,18 @@ class Moves:
         self._trial.do(f"restart {self._one('interlocking', 'interlocking', 'field')} after={after_s:g}")
 
     def open_over_a_link(self) -> None:
-        """Such episodes are few, so most go straight to where a bad link matters: lamps, and permits."""
+        """Such episodes are few, so each goes straight to what matters: lamps, permits or a single loss."""
         trial, chance, lights = self._trial, self._random.random(), self._here.of("light")
         if chance < 0.35 and lights:
             self.attempt(f"fault add {self._one(*lights)} both-reds-failed")
             trial.do(f"modbus late by={self._one('0.1', '0.15', '0.2')} for=20")
         self.attempt("signaller on", f"train {self._way()}")
-        if chance < 0.35:
+        if chance >= 0.8:
+            trial.do(f"modbus {self._one('lost', 'unanswered')} once")
+            trial.wait(6)
+        elif chance < 0.35:
             trial.wait(20)
-        elif chance < 0.8:
+        else:
             aspects = self._here.of("signal", "indicator")
             trial.wait(
                 45, lambda: not aspects or any(trial.states[it] in ("proceed", "white") for it in aspects)

@@ -232,8 +232,9 @@ FAULTS = [
         "A train that passes accounts for one lost behind it",
         "miniature-lights",
         "trains.tally",
-        "self.trains[:index] = [\n                ahead for ahead in self.trains[:index] if",
-        "self.trains[:] = [\n                ahead for ahead in self.trains if",
+        "self.trains.append(train)\n                continue",
+        "self.trains += [train] * (train.shown or not any(it.leaving for it in self.trains))\n"
+        "                continue",
         complications=None,
     ),
     in_rules(

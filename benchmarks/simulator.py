@@ -34,7 +34,7 @@ def against_sumo(folder):
     # Its own programs, not the Python scripts that would add their start-up to its time.
     programs = Path(find_spec("sumo").origin).with_name("bin")
     run = (programs / "sumo", *_sumo_files(folder, programs, trains), "--end", 86400, "--no-step-log")
-    for step_s, target in ((0.1, 0.5), (1, None)):
+    for step_s, target in ((0.1, 0.5), (1, 1)):
         theirs = cost(*run, "--xml-validation", "never", "--step-length", step_s)
         work = f"simulate a day of {len(trains)} trains / SUMO at {step_s:g} s steps"
         compare(work, ours.seconds, theirs.seconds, "s", target)

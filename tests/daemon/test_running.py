@@ -13,6 +13,7 @@ import pytest
 
 from crossing.api import audit, load_site
 from crossing.common import shipped
+from crossing.daemon.telemetry.logs import LogWriter
 from tests.support import CROSSING, Daemon, alive, crossing, eventually, needs
 
 
@@ -118,6 +119,18 @@ def test_run_and_ctl_find_each_other_and_a_terminal_gets_readable_lines():
             finally:
                 daemon.terminate()
     assert b"{" not in said
+
+
+def test_a_flood_of_routine_lines_leaves_room_for_one_that_matters():
+    reader, descriptor = os.pipe()
+    writer = LogWriter(descriptor)
+    while writer.takes_routine():
+        writer.msg("change " * 20)
+    writer.msg("ready")
+    with open(reader) as lines:
+        assert "ready\n" in lines
+    os.close(descriptor)
+    assert writer.dropped == 1
 
 
 def test_a_blocked_log_delays_nothing_and_what_it_drops_is_counted():

@@ -17,6 +17,8 @@ from crossing.common.terminal import Paint, painter, plain
 
 log = structlog.get_logger()
 MOST_WAITING = 5000
+# A fleet's opening states fill the queue, and must not push out the line that says where it listens.
+MOST_ROUTINE = 4000
 _PRIORITIES = {"critical": 2, "error": 3, "warning": 4, "info": 6, "debug": 7}
 _STYLES = {"critical": "red", "error": "red", "warning": "yellow"}
 
@@ -33,6 +35,12 @@ class LogWriter:
     @property
     def dropped(self) -> int:
         return self._unqueued + self._unwritten
+
+    def takes_routine(self) -> bool:
+        """Whether there is room for a line that the journal has too. If not, it is counted as dropped."""
+        room = self._lines.qsize() < MOST_ROUTINE
+        self._unqueued += not room
+        return room
 
     def msg(self, line: str) -> None:
         try:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 
 import structlog
 import trio
@@ -24,7 +25,7 @@ async def log_the_record(
     width = max(len(live.site.name) for live in sites) + 2 if len(sites) > 1 else 0
     timelines = [_narrate(live, writer, width, speed) for live in sites] if sys.stdout.isatty() else []
     for live in () if timelines else sites:
-        live.followers.add(_log)
+        live.followers.add(partial(_log, writer))
     task_status.started()
     try:
         while timelines:
@@ -40,17 +41,22 @@ async def log_the_record(
 
 def _narrate(live: LiveSite, writer: LogWriter, width: int, speed: float) -> Timeline:
     name = plain(live.site.name).ljust(width) if width else ""
-    timeline = Timeline(lambda line: writer.msg(name + line), painter(sys.stdout), together_s=0.05 * speed)
+
+    def say(line: str) -> None:
+        if writer.takes_routine():
+            writer.msg(name + line)
+
+    timeline = Timeline(say, painter(sys.stdout), together_s=0.05 * speed)
     live.followers.add(lambda event, line: timeline.add(event))
     return timeline
 
 
-def _log(event: Event, line: str) -> None:
+def _log(writer: LogWriter, event: Event, line: str) -> None:
     device, state = event["device"], event["state"]
     fields = {key: value for key, value in event.items() if key != "time"}
     if device.startswith("alarm-") and state == "on":
         log.warning("alarm", **fields)
     elif device == "fault" or (device == "worker" and state == "lost"):
         log.warning(f"{device} {state}", **fields)
-    else:
+    elif writer.takes_routine():
         log.info("change", **fields)

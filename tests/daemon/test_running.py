@@ -127,7 +127,7 @@ def test_a_flood_of_routine_lines_leaves_room_for_one_that_matters():
     while writer.takes_routine():
         writer.msg("change " * 20)
     writer.msg("ready")
-    with open(reader) as lines:
+    with os.fdopen(reader) as lines:
         assert "ready\n" in lines
     os.close(descriptor)
     assert writer.dropped == 1

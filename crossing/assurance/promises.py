@@ -18,15 +18,19 @@ class Promises:
         self._mode = "auto"
         self._troubled_until_s = self._last_loss_s = -inf
         self._given_up_s = inf
-        self._permitting: set[str] = set()
+        # Since when each signal has shown proceed, or each indicator white.
+        self._permitting: dict[str, float] = {}
 
     def broken_by(self, event: Event) -> tuple[str, str] | None:
         """The promise's name, and how this line breaks it."""
         device, state, t = event["device"], event["state"], event["t"]
-        if self._permitting and t > self._given_up_s + _FALLS_SAFE_S:
-            return "fall-safe", f"{min(self._permitting)} still told a train to cross, with nobody in control"
-        if device.startswith(("signal-", "indicator-")):
-            (self._permitting.add if state in ("proceed", "white") else self._permitting.discard)(device)
+        for name, since_s in self._permitting.items():
+            if t > max(since_s, self._given_up_s) + _FALLS_SAFE_S:
+                return "fall-safe", f"{name} still told a train to cross, with nobody in control"
+        if state in ("proceed", "white"):
+            self._permitting.setdefault(device, t)
+        elif device in self._permitting:
+            del self._permitting[device]
         elif device == "worker":
             self._given_up_s = t if state == "lost" else inf
         if device == "command" and state == "accepted":

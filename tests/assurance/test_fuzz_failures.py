@@ -121,6 +121,13 @@ def test_a_link_given_up_for_one_lost_reply_breaks_a_promise():
     assert (case.failure.name, case.lines[:2]) == ("link", ("modbus sound", "modbus unanswered once"))
 
 
+def test_a_proceed_that_outlasts_its_link_breaks_a_promise():
+    lines = ("modbus sound", "signaller on", "train up", "wait 30", "modbus lost reads for=9", "wait 10")
+    with planted("A proceed stays live when reads fail but writes get through"):
+        assert failed("yapton", *lines, remote=True).failure.name == "fall-safe"
+    assert failed("wallingford", "train up", "wait 13", "restart interlocking after=5", "wait 9") is None
+
+
 def test_no_file_is_overwritten(tmp_path):
     case = Case(load_site("lissue"), Failure("guard", "guard", "it acted"), ("traffic 12", "wait 60"), seed=7)
     (tmp_path / "found-1.scn").write_text("mine")

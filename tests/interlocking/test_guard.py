@@ -119,3 +119,8 @@ def test_green_is_withheld_for_any_train_that_is_not_leaving():
 def test_asked_for_both_it_gives_neither_and_never_stops_a_descent(nearside, offside):
     allowed = guard(CCTV, DOWN, told(nearside, offside, go=(False, True)))
     assert allowed == told(nearside.replace("raise", "hold"), offside.replace("raise", "hold"))
+
+
+@pytest.mark.parametrize("leaving", [NEITHER, (True, True)])
+def test_an_occupied_island_alone_withholds_green(leaving):
+    assert not guard(MINIATURE, on(0, "island"), told(green=True), leaving).green

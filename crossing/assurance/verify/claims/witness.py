@@ -149,6 +149,9 @@ def _seems_to_have_passed(train: Train, step: Step) -> bool:
     """A dead island, with the section beyond it occupied, looks just like a train that has passed."""
     places = step.view.places[train.line]
     beyond = train.heading in places or (train.turned and -train.heading in places)
+    # A silent track is taken to show what it last did, which matters only once another has failed too.
+    tracks = [step.view.tracks[name] for name in lines(step.site)[train.line].approaches]
+    beyond = beyond or (train.front > ROAD and None in tracks and len(step.field.faults) > 1)
     return train.front >= ROAD and ROAD not in places and beyond
 
 

@@ -171,10 +171,12 @@ def _seems_to_be_leaving(train: Train, step: Step) -> bool:
 
 
 def _stood_in_for(index: int, step: Step) -> bool:
-    """It has vanished, and a train that was never known shows where it might be."""
+    """It has vanished, and a stuck section, or a train that was never known, shows where it might be."""
     train, places = step.field.trains[index], step.view.places[step.field.trains[index].line]
     if not step.field.faults or train.places & places:
         return False
+    if any(place * train.heading >= train.rear for place in _stuck(step, train.line) & places):
+        return True
     return any(
         other.line == train.line
         and other.known is not Known.YES

@@ -23,7 +23,7 @@ ASSUMPTIONS = {
     "None comes while two are counted, or while one is with the link down. A train turns once at most.",
     "Detection": "A train is owed protection once it has worked a treadle, or has stood alone in a run of "
     "occupied sections; but not on a dead island with the next section occupied, which looks like a pass; "
-    "nor while it could be taken for an earlier train, lost or leaving, or a stuck section ahead for it.",
+    "nor while it could be taken for an earlier train, lost or leaving, or a stuck section for it.",
     "Reset": "Whoever gives it has made sure that no train is hidden.",
     "Equipment": "It answers before anything else happens, unless that is the fault. Booms keep in step "
     "unless one is at fault. The two tracks of an island report together.",

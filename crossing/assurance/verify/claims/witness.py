@@ -175,7 +175,7 @@ def _stood_in_for(index: int, step: Step) -> bool:
     train, places = step.field.trains[index], step.view.places[step.field.trains[index].line]
     if not step.field.faults or train.places & places:
         return False
-    if any(place * train.heading >= train.rear for place in _stuck(step, train.line) & places):
+    if _stuck(step, train.line) & places:
         return True
     return any(
         other.line == train.line

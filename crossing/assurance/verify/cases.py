@@ -4,7 +4,8 @@ A case is a world in which trains run on one approach, and a few troubles may ea
 Each extends a smaller case by one trouble, and so needs only the states that the smaller one lacks.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 from crossing.assurance.verify.world.troubles import (
@@ -22,6 +23,17 @@ from crossing.site.rows import rows
 Case = tuple[Trouble, ...]
 NO_BOUND = 7
 _HIDING = frozenset({Fault.SECTION_DEAD, Fault.TRACK_DEAD})
+# These change no report until something brings a train to their line, or seems to.
+_LATENT = _HIDING | {Fault.TREADLE_FAILED, Fault.SIGNAL_STUCK, Fault.SIGNAL_LATE}
+_STIRRING = frozenset(
+    {
+        Complication.TRAINS,
+        Complication.WRONG_WAY,
+        Fault.SECTION_STUCK,
+        Fault.TREADLE_STUCK,
+        Fault.TRACK_SILENT,
+    }
+)
 _PAIRED: dict[Complication | Fault, frozenset[Fault]] = {
     **dict.fromkeys(
         (Complication.FOLLOWING, Complication.WRONG_WAY, Complication.TURNING),
@@ -92,8 +104,14 @@ class _Seat(NamedTuple):
     role: int = 0
 
 
-def rounds(site: Site, bound: Bound) -> Iterator[list[Case]]:
-    """The cases of each size in turn, the smallest first, so that a breach is found in the simplest."""
+def rounds(
+    site: Site, bound: Bound, sizes: Mapping[Case, int] = MappingProxyType({})
+) -> Iterator[list[Case]]:
+    """The cases of each size in turn, the smallest first, so that a breach is found in the simplest.
+
+    `sizes` may be filled in as they are walked. Each case then extends the largest that it could, which
+    leaves it the least to do.
+    """
     troubles, seats = [*complications_at(site), *faults_at(site)], _seats(site)
     cases: list[Case] = [(trouble,) for trouble in troubles if trouble.kind is Complication.TRAINS]
     while cases:
@@ -103,10 +121,18 @@ def rounds(site: Site, bound: Bound) -> Iterator[list[Case]]:
         yield list(unlike.values())
         cases = [
             (*case, trouble)
-            for case in unlike.values()
+            for case in sorted(unlike.values(), key=lambda case: -sizes.get(case, 0))
             for trouble in troubles
-            if trouble not in case and bound.allows(site, (*case, trouble))
+            if trouble not in case and bound.allows(site, (*case, trouble)) and _shows(site, case, trouble)
         ]
+
+
+def _shows(site: Site, case: Case, fault: Trouble) -> bool:
+    """Whether adding it to this case could change anything that the rules hear."""
+    line = (fault.at, site.opposite(fault.at)) if fault.kind in _LATENT else ()
+    return not line or any(
+        kind is Complication.NEEDLESS or (kind in _STIRRING and at in line) for kind, at, _ in case
+    )
 
 
 def _seats(site: Site) -> dict[str, _Seat]:

@@ -23,7 +23,7 @@ from crossing.site.model import Site
 Progress = Callable[[int, int, int], None]
 _LOOK_EVERY_S = 0.25
 # What the rules have answered is kept for the next case, until there is this much of it.
-_MOST_MINDS = 60_000
+_MOST_MINDS = 120_000
 # The pairs have 5 to 30 times the states of the troubles alone, so past this they would take many minutes.
 MOST_BEFORE_PAIRS = 150_000
 _shared: dict[str, Any] = {}
@@ -96,7 +96,7 @@ def verify(
     """
     bound, findings, listed = Bound(complications, faults), list[Finding](), 0
     runner = _InPool(site, processes) if processes > 1 else _InProcess(site)
-    states = 0
+    states, sizes = 0, dict[Case, int]()
 
     def go_on(under_way: int) -> bool:
         if progress:
@@ -104,13 +104,14 @@ def verify(
         return states + under_way < most_states
 
     with closing(runner):
-        for number, every in enumerate(rounds(site, bound)):
+        for number, every in enumerate(rounds(site, bound, sizes)):
             if number == 2 and states > MOST_BEFORE_PAIRS and not pairs:
                 bound = bound._replace(pairs=False)
             cases = [case for case in every if bound.allows(site, case)]
             listed += len(cases)
-            for finding in runner.findings(cases, go_on):
+            for case, finding in zip(cases, runner.findings(cases, go_on), strict=True):
                 findings.append(finding)
+                sizes[case] = finding.states
                 states += finding.states
                 if finding.counter_example or finding.unexplored:
                     return _verdict(site, bound, findings)

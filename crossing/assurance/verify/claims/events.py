@@ -51,7 +51,7 @@ def plainly(step: Step, word: Word) -> str | None:
     field, before, name = step.field, step.before, step.event.means[1]
     if not name:
         return None if step.view.light_silent else ""
-    muddled = field.mended or any(fault.kind in OF_DETECTION for fault in field.faults)
+    muddled = field.disturbed or any(fault.kind in OF_DETECTION for fault in field.faults)
     number, line = next(each for each in enumerate(lines(step.site)) if name in each[1].approaches)
     opposed = (number, -1 if name == line.approaches[0] else 1) in before.headings
     return None if muddled or opposed or before.lost or before.runs(Timing.REJOIN) else name

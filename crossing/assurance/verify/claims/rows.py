@@ -1,6 +1,7 @@
 """Each row comes into force when it should, lasts as long as it should, and is obeyed meanwhile."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from attrs import evolve
 
@@ -21,23 +22,22 @@ from crossing.site.vocabulary import Action, Event, Term
 
 
 def standings(now: Scene) -> Wrongs:
-    # Rows share their words, and this is asked of every state.
-    known: dict[tuple[Term, str], Truth] = {}
-
-    def truth(term: Term, approach: str) -> Truth:
-        if (term, approach) not in known:
-            known[term, approach] = is_so(now, term, approach)
-        return known[term, approach]
-
-    for posting, standing in zip(postings(now.site), now.output.rows, strict=True):
-        row = posting.row
-        if isinstance(row.when.word, Event) or (standing is not Standing.IDLE and row.until):
+    for posting in _of_conditions(now.site):
+        row, standing = posting.row, now.output.rows[posting.number]
+        if standing is not Standing.IDLE and row.until:
             continue
-        due = all_of(truth(term, posting.approach) for term in (row.when, *row.whilst))
+        due = is_so(now, row.when, posting.approach)
+        if row.whilst and due is not False:
+            due = all_of((due, *(is_so(now, term, posting.approach) for term in row.whilst)))
         if due and standing is Standing.IDLE:
             yield _of(now.site, posting, "is not in force, though all that it asks for is so")
         if due is False and standing is Standing.IN_FORCE and not row.until:
             yield _of(now.site, posting, "is in force, though what it asks for is not so")
+
+
+@lru_cache(maxsize=64)
+def _of_conditions(site: Site) -> list[Posting]:
+    return [posting for posting in postings(site) if not isinstance(posting.row.when.word, Event)]
 
 
 def changes(step: Step, now: Scene) -> Wrongs:

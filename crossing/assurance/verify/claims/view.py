@@ -1,11 +1,12 @@
 """The two things that every claim is made of: what the field can prove, and what the rules give out."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from attrs import frozen
 
-from crossing.assurance.verify.world.field import Event, Field, Height, Kind, closers, fed
+from crossing.assurance.verify.world.field import Event, Field, Height, closers, fed
 from crossing.assurance.verify.world.reports import sections
 from crossing.assurance.verify.world.troubles import Fault
 from crossing.interlocking.rows.postings import Posting
@@ -113,41 +114,43 @@ class Output:
     lost: bool
 
     def runs(self, kind: Timing, label: str = "") -> Timer | None:
-        return next((each for each in self.timers if each.kind is kind and label in ("", each.label)), None)
+        return self._running.get((kind, label))
+
+    @cached_property
+    def _running(self) -> dict[tuple[Timing, str], Timer]:
+        return {(each.kind, label): each for each in reversed(self.timers) for label in ("", each.label)}
 
     def does(self, action: Action, approach: str = "") -> bool:
         """Only a row that names an approach spares the others."""
         each = self.doing.get(action, ())
         return any(posting.row.approach in ("", approach) for posting in each) if approach else bool(each)
 
-    @property
+    @cached_property
     def raising(self) -> bool:
         return Drive.RAISE in self.wanted.drives
 
-    @property
+    @cached_property
     def lowering(self) -> bool:
         return Drive.LOWER in self.wanted.drives
 
-    @property
+    @cached_property
     def under_way(self) -> bool:
         """The road is warned, or waits only for the picture or the junction."""
         return self.wanted.lights is not Lights.DARK or self.wanted.picture or self.wanted.junction
 
 
 @frozen(eq=False)
-class Step:
-    """One event, the field as it leaves it, and the outputs on either side of it."""
+class Change:
+    """One event, and the outputs on either side of it."""
 
     site: Site
     event: Event
-    field: Field
-    view: View
     before: Output
     after: Output
 
     @property
     def obeyed(self) -> str:
-        return self.event.words if self.event.kind is Kind.COMMAND else ""
+        return self.event.words if self.event.command else ""
 
     def ran_out(self, kind: Timing, label: str = "") -> bool:
         timer = self.event.timer
@@ -157,6 +160,14 @@ class Step:
         fresh = not self.before.runs(kind, label) or self.ran_out(kind, label)
         timer = self.after.runs(kind, label)
         return fresh and timer is not None and timer.seconds >= least_s
+
+
+@frozen(eq=False)
+class Step(Change):
+    """A change, with the field as it leaves it."""
+
+    field: Field
+    view: View
 
 
 class Breach(NamedTuple):

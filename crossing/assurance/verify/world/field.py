@@ -3,8 +3,10 @@
 from enum import IntEnum, StrEnum, auto
 from typing import NamedTuple, TypeVar
 
+from attrs import frozen
+
 from actors.messages import Command
-from crossing.assurance.verify.world.troubles import Fault, Trouble
+from crossing.assurance.verify.world.troubles import OF_THE_LINESIDE, Fault, Trouble
 from crossing.interlocking.state import Lights
 from crossing.interlocking.timers import Timer
 from crossing.site.devices import stages
@@ -87,8 +89,8 @@ class Field(NamedTuple):
     dark: bool = False
     linked: bool = True
     faults: frozenset[Trouble] = frozenset()
-    # Faults of detection that have come and gone since the count was last empty.
-    mended: frozenset[Trouble] = frozenset()
+    # The lines on which a fault of detection has come and gone since the count was last empty.
+    disturbed: frozenset[int] = frozenset()
 
     def has(self, fault: Fault, at: str = "", section: str = "") -> bool:
         return (fault, at, section) in self.faults
@@ -107,7 +109,10 @@ class Kind(StrEnum):
     RELINK = auto()
 
 
-class Event(NamedTuple):
+@frozen(eq=False)
+class Event:
+    """One is made of each that the witness is told of, so that they compare by identity."""
+
     kind: Kind
     words: str = ""
     command: Command | None = None
@@ -128,6 +133,32 @@ def move(kind: Kind, words: str, *fields: Field, means: tuple[Word, str] | None 
 
 def at_rest(site: Site) -> Field:
     return Field((Height.RAISED,) * len(closers(site)))
+
+
+def unmarked(field: Field) -> Field:
+    """Without the things that no equipment could report."""
+    return field._replace(trains=tuple(Train(*train[:4]) for train in field.trains), disturbed=frozenset())
+
+
+def lineside(field: Field) -> Field:
+    """Its trains, detection and aspects, with all else at rest."""
+    return Field(
+        (Height.RAISED,) * len(field.heights),
+        field.trains,
+        field.go,
+        field.trodden,
+        linked=field.linked,
+        faults=frozenset(fault for fault in field.faults if fault.kind in OF_THE_LINESIDE),
+        disturbed=field.disturbed,
+    )
+
+
+def roadside(field: Field) -> Field:
+    """All that `lineside` leaves at rest, and the link."""
+    faults = frozenset(fault for fault in field.faults if fault.kind not in OF_THE_LINESIDE)
+    return field._replace(
+        trains=(), go=frozenset(), trodden=frozenset(), faults=faults, disturbed=frozenset()
+    )
 
 
 def closers(site: Site) -> list[str]:

@@ -1,6 +1,7 @@
 """Everything that can happen next in the field, and every command."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 from actors.messages import Command
@@ -79,6 +80,7 @@ def requests(site: Site, field: Field, routes: frozenset[str], trouble: Trouble 
                 yield _command("press", f"plunger-{name}")
 
 
+@cache
 def _command(verb: str, target: str) -> Event:
     return Event(Kind.COMMAND, f"{verb} {target}".strip(), Command(verb, target))
 
@@ -139,8 +141,9 @@ def _repairs(site: Site, field: Field) -> Iterator[Move]:
         yield move(Kind.NATURAL, "day breaks", field._replace(dark=False))
     for fault in sorted(field.faults):
         if not (fault.kind is Fault.SIGNAL_LATE and fault.at in field.go_due):
-            mended = field.mended | {fault} if fault.kind in OF_DETECTION else field.mended
-            after = field._replace(faults=field.faults - {fault}, mended=mended)
+            on = {number for number, line in enumerate(lines(site)) if fault.at in line.approaches}
+            disturbed = field.disturbed | on if fault.kind in OF_DETECTION else field.disturbed
+            after = field._replace(faults=field.faults - {fault}, disturbed=disturbed)
             yield move(Kind.NATURAL, f"the fault is mended ({fault.said(site)})", after)
 
 
@@ -156,7 +159,7 @@ def _complication(field: Field, told: Demands, trouble: Trouble) -> Iterator[Mov
 
 
 def _fault(site: Site, field: Field, fault: Trouble) -> Iterator[Move]:
-    if fault in field.faults or fault in field.mended:
+    if fault in field.faults:
         return
     match fault.kind:
         case Fault.HAND:

@@ -68,6 +68,7 @@ class Fault(StrEnum):
 OF_DETECTION = frozenset(
     {Fault.TRACK_SILENT, Fault.TRACK_DEAD, Fault.SECTION_DEAD, Fault.SECTION_STUCK, Fault.TREADLE_STUCK}
 )
+OF_THE_LINESIDE = OF_DETECTION | {Fault.TREADLE_FAILED, Fault.TREADLE_SILENT}
 
 
 class Trouble(NamedTuple):

@@ -185,7 +185,7 @@ def _shown(index: int, known: Known, now: Glimpse) -> Shown:
     site, field = now.site, now.field
     train = field.trains[index]
     name = approach_of(site, train)
-    if train.passed or not name or past_its_signal(site, train):
+    if train.passed or not name or past_its_signal(site, train) or _pass_is_mimicked(train, now):
         return Shown.NOTHING
     if name in field.go:
         foremost = all(ahead.passed for ahead in field.trains[:index] if ahead.line == train.line)
@@ -196,3 +196,9 @@ def _shown(index: int, known: Known, now: Glimpse) -> Shown:
         if unseen or not now.cue.locking[number]:
             return Shown.NOTHING
     return now.cue.withdrawn[number][train.shown]
+
+
+def _pass_is_mimicked(train: Train, now: Glimpse) -> bool:
+    """One fault has lost a train, and another shows one beyond the road, just as that train would."""
+    twice = train.line in now.field.disturbed or len(now.field.faults) > 1
+    return twice and now.cue.lost and any(place * train.heading >= ROAD for place in _stuck(now, train.line))

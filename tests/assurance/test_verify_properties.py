@@ -8,7 +8,7 @@ from attrs import evolve
 from crossing.assurance.verify import verify
 from crossing.assurance.verify.cases import Bound, rounds
 from crossing.assurance.verify.claims.properties import PROPERTIES
-from crossing.assurance.verify.search import Walker
+from crossing.assurance.verify.walker import Walker
 from crossing.interlocking import aspects, commands, core, demands, detection, guard, inputs, restart, road
 from crossing.interlocking.causes import Code
 from crossing.interlocking.rows import working

@@ -5,7 +5,8 @@ claims/   what must hold, in terms of the world and of a witness's own memory
 model     joins those to the real rules
 cases     chooses which troubles may come together, leaving out those that mirror others
 walk      visits every state of one case, breadth first
-search    shares the cases among processes, and gives the verdict
+walker    takes one case after another, and pool shares them among processes
+search    goes through them all, and gives the verdict
 """
 
 from crossing.assurance.verify.search import verify

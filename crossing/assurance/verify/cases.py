@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from crossing.assurance.verify.world.troubles import (
     OF_DETECTION,
+    OF_THE_LINESIDE,
     Complication,
     Fault,
     Trouble,
@@ -110,7 +111,7 @@ def rounds(
     """The cases of each size in turn, the smallest first, so that a breach is found in the simplest.
 
     `sizes` may be filled in as they are walked. Each case then extends the largest that it could, which
-    leaves it the least to do.
+    leaves it the least to do. But faults by the line are added last, as the rules hear much the same of each.
     """
     troubles, seats = [*complications_at(site), *faults_at(site)], _seats(site)
     cases: list[Case] = [(trouble,) for trouble in troubles if trouble.kind is Complication.TRAINS]
@@ -121,10 +122,14 @@ def rounds(
         yield list(unlike.values())
         cases = [
             (*case, trouble)
-            for case in sorted(unlike.values(), key=lambda case: -sizes.get(case, 0))
+            for case in sorted(unlike.values(), key=lambda case: (_by_the_line(case), -sizes.get(case, 0)))
             for trouble in troubles
             if trouble not in case and bound.allows(site, (*case, trouble)) and _shows(site, case, trouble)
         ]
+
+
+def _by_the_line(case: Case) -> bool:
+    return case[-1].kind in OF_THE_LINESIDE
 
 
 def _shows(site: Site, case: Case, fault: Trouble) -> bool:

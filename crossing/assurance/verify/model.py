@@ -83,6 +83,16 @@ class Model:
         self._answer, self._judged = cache(self._answered), cache(self._judge_and_answer)
         self._fresh, self._doubtful = cache(self._forget_repairs), cache(self._has_doubtful_detection)
 
+    @property
+    def answers(self) -> int:
+        """How much it remembers."""
+        return self._judged.cache_info().currsize + self.rules.answers
+
+    def forget(self) -> None:
+        """Each cache refers to its owner, so without this only the slow collector could free them."""
+        for owner in (self.rules, self._judge, self):
+            vars(owner).clear()
+
     def start(self) -> Outcome:
         unlinked = self._fields.number(at_rest(self.site)._replace(linked=False))
         here = _Parts(self.rules.starting(Latches(), self._facts(unlinked)), 0, self._judge.newcomer, 0)

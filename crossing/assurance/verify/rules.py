@@ -49,6 +49,10 @@ class Rules:
         self.outputs: list[Output] = []
         self.counted: list[int] = []
 
+    @property
+    def answers(self) -> int:
+        return len(self._heard) + self.prompt.cache_info().currsize
+
     def core(self, mind: int) -> Core:
         stance, counts = self._minds.values[mind]
         return self._stances.values[stance][0].with_counts(self._counts.values[counts])

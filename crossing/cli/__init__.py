@@ -39,6 +39,12 @@ def _dispatch(words: list[str]) -> None:
         if (given := flags.read(command, words[1:])) is not None:
             sys.exit(command(**given))
 
+    from concurrent.futures import BrokenExecutor
+
     from crossing.cli.app import build
 
-    build(words[0] if words else "")(words, prog_name="crossing")
+    try:
+        build(words[0] if words else "")(words, prog_name="crossing")
+    except BrokenExecutor:
+        print("there is no result: a worker process was ended, perhaps for want of memory", file=sys.stderr)
+        sys.exit(FAILED)

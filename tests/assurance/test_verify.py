@@ -7,8 +7,10 @@ import pytest
 
 from crossing.assurance.verify import search, verify
 from crossing.assurance.verify.cases import NO_BOUND, Bound, rounds
+from crossing.assurance.verify.model import Model
 from crossing.assurance.verify.verdict import ASSUMPTIONS
-from crossing.assurance.verify.world.troubles import Complication, Fault, faults_at
+from crossing.assurance.verify.walk import Walk
+from crossing.assurance.verify.world.troubles import Complication, Fault, Trouble, faults_at
 from crossing.common import shipped
 from crossing.site import load_site
 from tests.support import ROOT, crossing
@@ -68,6 +70,26 @@ def test_unlike_lines_and_the_two_ends_of_a_line_do_not(tmp_path):
     row = '[[rule]]\nassumed = true\napproach = "down"\nwhen = "dark"\nthen = "stop-trains"\n'
     for site in (with_rows(tmp_path, "yapton", row), load_site("balnamore")):
         assert [home.at for (home,) in cases(site, 0)] == ["up", "down"]
+
+
+@pytest.mark.parametrize("name", ["yapton", "lodge-farm", "lissue"])
+def test_a_fault_is_left_out_on_an_idle_line_only_if_the_rules_could_not_notice_it(name):
+    site = load_site(name)
+    model, (home, *others) = Model(site), cases(site, 1)
+    ordinary = Walk(model, home).run(lambda _: True)
+    minds = len(model.rules.outputs)
+    left_out = [fault for fault in faults_at(site) if fault.at == "down" and (*home, fault) not in others]
+    assert Fault.SECTION_DEAD in {fault.kind for fault in left_out}
+    for fault in left_out:
+        assert not Walk(model, (*home, fault), ordinary).run(lambda _: True).breach
+        assert len(model.rules.outputs) == minds, fault
+    Walk(model, (*home, Trouble(Fault.SECTION_STUCK, "down", "approach")), ordinary).run(lambda _: True)
+    assert len(model.rules.outputs) > minds
+
+
+def test_a_dead_section_on_an_idle_line_is_tried_once_a_stuck_one_seems_to_be_a_train():
+    both = {Trouble(Fault.SECTION_STUCK, "down", "approach"), Trouble(Fault.SECTION_DEAD, "down", "inner")}
+    assert both in [set(case[1:]) for case in cases(load_site("yapton"), 1, faults=2)]
 
 
 def test_two_faults_take_in_every_pair_of_kinds_and_both_lights_of_one_direction():

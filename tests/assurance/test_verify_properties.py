@@ -7,6 +7,7 @@ from attrs import evolve
 
 from crossing.assurance.verify import verify
 from crossing.assurance.verify.cases import Bound, rounds
+from crossing.assurance.verify.claims import marks
 from crossing.assurance.verify.claims.properties import PROPERTIES
 from crossing.assurance.verify.walker import Walker
 from crossing.interlocking import aspects, commands, core, demands, detection, guard, inputs, restart, road
@@ -189,11 +190,11 @@ PLANTED = {
 }
 
 
-def walked(name, troubles, home="up"):
+def walked(name, troubles, home="up", faults=1):
     site = load_site(name)
     case = next(
         case
-        for cases in rounds(site, Bound(None, 1))
+        for cases in rounds(site, Bound(None, faults))
         for case in cases
         if len(case) == len(troubles) + 1
         and case[0].at == home
@@ -221,6 +222,13 @@ def test_the_case_is_clean_with_nothing_planted(fault):
 
 def test_a_follower_is_not_forgotten_behind_a_train_that_runs_over_a_dead_section():
     assert walked("miniature-lights", ("following", "down inner section goes dead"), home="down") is None
+
+
+def test_a_lock_is_excused_only_for_a_pass_that_two_faults_mimic(monkeypatch):
+    both = ("up approach section goes dead", "up exit section sticks")
+    assert walked("yapton", both, faults=2) is None
+    monkeypatch.setattr(marks, "_pass_is_mimicked", lambda *_: False)
+    assert "release time" in walked("yapton", both, faults=2).breach
 
 
 def test_every_property_has_a_planted_fault():

@@ -7,6 +7,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from itertools import groupby
 from multiprocessing.connection import Connection, wait
 from typing import Any, cast
@@ -51,6 +52,12 @@ class Pool:
             self._workers[ours] = process
 
     def findings(self, cases: Sequence[Case], go_on: Callable[[int], bool]) -> Iterator[Finding]:
+        try:
+            yield from self._findings(cases, go_on)
+        except (EOFError, ConnectionError) as error:
+            raise BrokenExecutor from error
+
+    def _findings(self, cases: Sequence[Case], go_on: Callable[[int], bool]) -> Iterator[Finding]:
         shares, busy, found = _Shares(cases), dict[Connection, int](), dict[int, Finding]()
         for number in range(len(cases)):
             while number not in found:
@@ -74,10 +81,7 @@ class Pool:
 
 
 def _received(worker: Connection) -> Finding:
-    try:
-        answer: Finding | Exception = worker.recv()
-    except (EOFError, ConnectionError):
-        raise ChildProcessError("a process of the search was ended, perhaps for want of memory") from None
+    answer: Finding | Exception = worker.recv()
     if isinstance(answer, Exception):
         raise answer
     return answer

@@ -23,7 +23,8 @@ ASSUMPTIONS = {
     "None comes while two are counted, or while one is with the link down. A train turns once at most.",
     "Detection": "A train is owed protection once it has worked a treadle, or has stood alone in a run of "
     "occupied sections; but not on a dead island with the next section occupied, which looks like a pass; "
-    "nor while it could be taken for an earlier train, lost or leaving, or a stuck section for it.",
+    "nor while it could be taken for an earlier train, lost or leaving, or a stuck section for it. "
+    "No lock is owed to a train that one fault has lost, once another shows it on or beyond the road.",
     "Reset": "Whoever gives it has made sure that no train is hidden.",
     "Equipment": "It answers before anything else happens, unless that is the fault. Booms keep in step "
     "unless one is at fault. The two tracks of an island report together.",
@@ -31,7 +32,8 @@ ASSUMPTIONS = {
     "while more are counted than are there, or while two are counted with detection at fault. "
     "Nor is a restart interrupted with detection at fault.",
     "Faults": "Each may come and go at any moment; one of detection, once until no train is counted.",
-    "Symmetry": "The rules treat like barriers, road signals and lines alike, so one stands for the others.",
+    "Symmetry": "The rules treat like barriers, road signals and lines alike, so one stands for the others. "
+    "A fault that only a train could reveal is tried only on a line that has, or seems to have, trains.",
     "Left out": "Seconds and metres, wind, the delay before silence is noticed, alarms and indications.",
 }
 

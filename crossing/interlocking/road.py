@@ -98,6 +98,10 @@ class Moment:
         """The lights have gone out with the power, so the barriers must not go on without a new warning."""
         return not (self.facts.lit or self.dropping() or self.facts.lowered)
 
+    def descent_undone(self) -> bool:
+        """Nothing is driving them back down, so the next descent is a new one, which a row may forbid."""
+        return self.told(Action.STOP_BARRIERS) and self.has(Part.CLOSERS) and not self.facts.lowered
+
     def halted(self) -> bool:
         """No barrier goes any lower."""
         road = self.core.road
@@ -165,6 +169,7 @@ TRANSITIONS = (
     Transition({LOWERING}, WARNING, "keep-up", Moment.kept_up),
     Transition(DESCENT, WARNING, "power lost", Moment.unwarned),
     Transition({LOWERING}, DOWN, "all lowered", lambda m: m.facts.lowered),
+    Transition({DOWN}, LOWERING, "lifted while stopped", Moment.descent_undone),
     Transition({DOWN}, RELEASE, "obstructed", lambda m: m.prompt is Prompt.OBSTRUCTED),
     Transition({RELEASE}, WARNING, "clear again, or lower", Moment.let_out),
     Transition(OPENING, OPEN, "all raised", Moment.reopened),

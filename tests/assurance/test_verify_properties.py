@@ -231,6 +231,11 @@ def test_a_lock_is_excused_only_for_a_pass_that_two_faults_mimic(monkeypatch):
     assert "release time" in walked("yapton", both, faults=2).breach
 
 
+def test_a_power_failure_with_failed_reds_is_survived_and_can_be_recovered_from():
+    """One row there ends by a local button, and the other only by hand."""
+    assert walked("wallingford", ("both reds", "all power"), faults=2) is None
+
+
 def test_every_property_has_a_planted_fault():
     assert {fault.broken for fault in PLANTED.values()} == set(PROPERTIES)
 

@@ -41,7 +41,7 @@ _ANSWER = Event(Kind.NATURAL)
 _RESTARTS = (Kind.RESTART, Kind.DAMAGE)
 _BRIEF = (Timing.REJOIN, Timing.AWAITED)
 _OF_THE_SEQUENCE = (Timing.AMBER, Timing.WARNING, Timing.CLEAR)
-_ON_THE_SPOT = (vocabulary.Event.LOCAL_RAISE, vocabulary.Event.LOCAL_LOWER)
+_ON_THE_SPOT = frozenset({vocabulary.Event.LOCAL_RAISE, vocabulary.Event.LOCAL_LOWER})
 _KEEPING_OPEN = (Action.KEEP_UP, Action.LIGHTS_ONLY, Action.NO_LOWERING, Action.STOP_BARRIERS)
 _UNSETTLED = Breach("settles", "the outputs and the equipment's answers chase each other")
 _WITNESS_AT, _FIELD_AT, _MIND_AT = 16, 32, 56
@@ -295,13 +295,13 @@ def _runs_out_with(site: Site, timer: Timer) -> Trouble | None:
 
 
 def _called_for(site: Site, output: Output) -> CalledFor:
-    given_up = output.lost or _ends_on(output, vocabulary.Event.RESET)
-    on_the_spot = any(_ends_on(output, event) for event in _ON_THE_SPOT)
+    endings = [{word for word, _ in posting.row.until} for each in output.doing.values() for posting in each]
+    given_up = output.lost or any(vocabulary.Event.RESET in ends for ends in endings)
     return CalledFor(
         hand_back=output.mode != "auto",
         reset=given_up or (Part.PLUNGERS in site.parts and output.under_way),
-        take_control=on_the_spot,
-        hands=_ends_on(output, vocabulary.Event.RAISED_BY_HAND) and not on_the_spot,
+        take_control=any(ends & _ON_THE_SPOT for ends in endings),
+        hands=any(vocabulary.Event.RAISED_BY_HAND in ends and not ends & _ON_THE_SPOT for ends in endings),
         authority=output.lost or _withholds_for_good(site, output),
         headings=output.headings,
     )
@@ -311,7 +311,3 @@ def _withholds_for_good(site: Site, output: Output) -> bool:
     """A signaller can end a row that keeps the road open, but where there is none the driver must go on."""
     actions = (Action.STOP_TRAINS, *(() if Part.SIGNALS in site.parts else _KEEPING_OPEN))
     return any(not posting.row.for_s for action in actions for posting in output.doing.get(action, ()))
-
-
-def _ends_on(output: Output, event: vocabulary.Event) -> bool:
-    return any((event, False) in posting.row.until for each in output.doing.values() for posting in each)

@@ -82,6 +82,13 @@ ON_ANY_LINE = [
     ("inner >  > exit > exit island", "lost coming<", 0),
     ("inner > inner approach >  > inner approach", "coming coming", 0),
     ("inner > inner approach >  > island > island exit > exit", "leaving lost", 1),
+    # One that vanishes behind another is not seen out by it, though it was counted first.
+    (
+        "approach >  > outer > outer approach > approach > approach inner > inner > inner island > island"
+        " > island approach > island > island exit > exit",
+        "leaving lost",
+        1,
+    ),
     # A flicker is no second train, and a gap between wagons no end of one.
     ("approach > approach inner > inner ~ inner approach ~ inner", "coming", 0),
     ("approach ~  ~ approach", "coming", 0),

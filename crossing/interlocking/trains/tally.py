@@ -107,16 +107,16 @@ class Tally:
         for behind, index in enumerate(found):
             own = front - behind
             self._found(index, rear if index == found[-1] else own, own)
-        self._see_out(self._put_in_order(found[0]))
+        self._see_out(self._put_in_order(self.trains[found[0]]))
 
-    def _put_in_order(self, found: int) -> int:
-        """A train that was found behind it took its turn. Left so, its passing would see that one out."""
-        train = self.trains[found]
-        for index, other in enumerate(self.trains[:found]):
-            if other.heading is train.heading and other.shown and other.front < train.rear:
-                self.trains.insert(index, self.trains.pop(found))
-                return index
-        return found
+    def _put_in_order(self, train: Train) -> int:
+        """Out of its turn, it would see out a train lost behind it, or be seen out by one ahead."""
+        del self.trains[was := self.trains.index(train)]
+        shown = [(n, it) for n, it in enumerate(self.trains) if it.shown and it.heading is train.heading]
+        first = max((index + 1 for index, other in shown if other.rear > train.front), default=0)
+        last = min((index for index, other in shown if other.front < train.rear), default=len(self.trains))
+        self.trains.insert(turn := min(max(was, first), last), train)
+        return turn
 
     def _found(self, index: int, rear: int, front: int) -> None:
         lost = self.trains[index]
@@ -143,6 +143,8 @@ class Tally:
 
     def empty(self, cleared: Collection[int], occupied: Collection[int]) -> None:
         """These places have cleared together, leaving those occupied."""
+        for train in [train for train in self.trains if train.shown]:
+            self._put_in_order(train)
         behind, self.trains = self.trains, []
         while behind:
             train = behind.pop(0)

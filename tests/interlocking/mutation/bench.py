@@ -26,6 +26,7 @@ from crossing.interlocking.trains.tally import Tally
 from tests.orders import runner
 
 PATIENCE_S = 1.0
+SLOW_S = 0.1
 
 
 def collect(selection):
@@ -135,10 +136,14 @@ class Bench:
         self._forget()
 
     def _likeliest_first(self, mutant):
-        """The latest killers, the module's own tests, the other killers, and then the quickest."""
+        """The latest killers, the module's own tests, the other killers, and then the quickest.
+
+        A slow test goes last whatever it has killed, or it would use up the time of the mutants that follow.
+        """
         own_file = f"test_{mutant.module.rpartition('.')[2]}"
         own = [number for number in self._by_speed if self.tests[number].func.__module__.endswith(own_file)]
-        return list(dict.fromkeys([*list(self._killers)[:5], *own, *self._killers, *self._by_speed]))
+        order = dict.fromkeys([*list(self._killers)[:5], *own, *self._killers, *self._by_speed])
+        return sorted(order, key=lambda number: self.seconds[number] > SLOW_S)
 
     def check_clean(self):
         """Were a mutant to leave something behind, the next would be killed for it."""
@@ -150,13 +155,19 @@ class Bench:
         return _trouble(self.tests[number], PATIENCE_S + 3 * self.seconds[number])
 
     def _affected(self, function, calls, order):
-        """Lazily, since the first is usually enough. The tests that killed its neighbours go first anyway."""
+        """Lazily, since the first is usually enough. The tests that killed its neighbours go first anyway.
+
+        Each call that differs is given one test before any has a second, as many tests may share a
+        difference that none of them minds.
+        """
         yield from order[:3]
-        tried = sum(1 << number for number in order[:3])
+        tried, affected = sum(1 << number for number in order[:3]), 0
         for (words, named, tests), answer in zip(calls, self._answers, strict=True):
-            if tests & ~tried and _outcome(function, words, named) != answer:
-                yield from (number for number in order if (tests & ~tried) >> number & 1)
-                tried |= tests
+            if tests & ~affected & ~tried and _outcome(function, words, named) != answer:
+                first = next(number for number in order if (tests & ~affected & ~tried) >> number & 1)
+                tried, affected = tried | 1 << first, affected | tests
+                yield first
+        yield from (number for number in order if (affected & ~tried) >> number & 1)
 
     def _import_afresh(self, mutant, code, patch):
         """Import the rules again round the mutant, and give the new names to whoever took the old."""

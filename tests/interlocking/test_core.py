@@ -4,15 +4,20 @@ import pytest
 from attrs import evolve
 
 from actors.messages import Latches
-from crossing.interlocking import core, locks, restart
+from crossing.interlocking import core, detection, locks, restart
 from crossing.interlocking.causes import Cause, Code
 from crossing.interlocking.demands import demands
 from crossing.interlocking.facts import Aspect, Lineside
 from crossing.interlocking.road import Moment
-from crossing.interlocking.state import Approach, Hold, Lock, Phase
+from crossing.interlocking.rows.postings import doing
+from crossing.interlocking.state import Approach, Hold, Lock, Phase, Road
 from crossing.interlocking.timers import Timer, Timing
 from crossing.interlocking.trains.sighting import Sighting, Stage
+from crossing.site.loading import parse_site
+from crossing.site.vocabulary import Action, Event
 from tests.interlocking.situations import LOST, OVERRUN, RELEASED, situation
+from tests.orders.runner import Run, site_with
+from tests.site.test_parts_and_rows import row
 
 OPENED = "until train-up none; try route cancel up; mode local; local raise; until barriers raised; mode auto"
 
@@ -180,3 +185,83 @@ def test_after_a_restart_the_offside_goes_on_down_only_behind_the_nearside(movin
     site, state = situation("yapton", f"press lower; until {moving} lowering; wait 3; restart; wait 1")
     told = demands(site, state.core, state.facts)
     assert (state.core.road.phase, *told.drives) == (Phase.WARNING, "carry-on", offside)
+
+
+@pytest.mark.parametrize(
+    ("steps", "taken"),
+    [
+        ("given signalled-train", False),
+        ("given signalled-train; until train-up past-signal", True),
+        ("given proceed; shunt up inner", True),
+        ("given proceed; train up wrong-way; until train-up on-road", False),
+    ],
+)
+def test_only_a_train_that_comes_past_its_signal_takes_the_lock(steps, taken):
+    assert situation("yapton", steps)[1].core.approaches[0].taken is taken
+
+
+def test_a_train_that_runs_the_wrong_way_overruns_whatever_the_signal_shows():
+    site, state = situation("yapton", "given proceed")
+    before = evolve(state.facts, approaches=(Lineside(frozenset(), Aspect.GO), Lineside()))
+    now = state.core
+    for sections in ({"exit"}, {"exit", "island"}):
+        facts = evolve(before, approaches=(Lineside(frozenset(sections), Aspect.GO), Lineside()))
+        now, before = core.on_facts(site, now, before, facts), facts
+    assert now.approaches[0].overrun
+
+
+def test_a_train_on_each_of_two_lines_in_one_report_is_news_of_both():
+    site, state = situation("lissue", "")
+    both = evolve(state.facts, approaches=(Lineside(frozenset({"approach"})),) * 2)
+    assert detection.on_facts(site, state.core, state.facts, both)[1] == [
+        (Event.TRAIN_STRIKES_IN, 0),
+        (Event.TRAIN_STRIKES_IN, 1),
+    ]
+
+
+@pytest.mark.parametrize(("restarting", "coming"), [(True, 0), (False, 1)])
+def test_an_exit_alone_is_a_train_that_has_gone_only_after_a_restart(restarting, coming):
+    site, state = situation("lissue", "")
+    now = restart.starting(site, Latches()) if restarting else state.core
+    facts = evolve(state.facts, approaches=(Lineside(frozenset({"exit"})), Lineside()))
+    assert core.on_facts(site, now, state.facts, facts).approaches[0].trains.coming == coming
+
+
+def test_a_train_that_passes_an_open_road_ends_no_later_closure():
+    _, state = situation(
+        "trafford-park", "shunt up inner; shunt up island; shunt up exit; unshunt up inner; unshunt up island"
+    )
+    assert state.core.road == Road(Phase.OPEN)
+
+
+def test_a_train_on_the_other_line_does_not_end_an_override():
+    _, state = situation("chapel-lane", f"{OVERRUN}; press lower; shunt down approach")
+    assert state.core.road.overridden
+
+
+@pytest.mark.parametrize(("hold", "code"), [(Hold.STORE, Code.STORE_HOLD), (Hold.ROWS, Code.ROWS_HOLD)])
+def test_a_hold_says_which_it_is(hold, code):
+    site, state = situation("yapton", "given closed")
+    assert list(locks.against_raising(site, evolve(state.core, hold=hold), state.facts)) == [Cause(code)]
+
+
+@pytest.mark.parametrize(("name", "reopened"), [("open-crossing", False), ("lissue", True)])
+def test_with_no_barrier_to_hold_it_is_the_lights_that_a_lock_holds(name, reopened):
+    site, state = situation(name, "")
+    locked = state.core.with_approach(0, Approach(in_doubt=True))
+    assert Moment(site, locked, state.facts).reopened() is reopened
+
+
+@pytest.mark.parametrize(("steps", "ended"), [("wait 10", False), ("hand raise barriers; wait 10", True)])
+def test_barriers_that_were_lifted_during_a_restart_end_the_row_that_stopped_them(steps, ended):
+    stopped = "given closed-locally; given no-power; unlink"
+    site, state = situation("wallingford", f"{stopped}; {steps}; fault clear all; restart; wait 1")
+    assert (Action.STOP_BARRIERS not in doing(site, state.core)) is ended
+
+
+@pytest.mark.parametrize(("approach", "lock"), [("up", Lock.TIMING), ("down", Lock.FREE)])
+def test_approach_locking_may_be_given_for_one_approach(approach, lock):
+    text = site_with("yapton", ("rules.approach_locking = false",)).text
+    run = Run(parse_site(text + row(when="always", approach=approach, then="approach-lock"), "yapton"))
+    run.run("given signalled-train; route cancel up; wait 1")
+    assert run.interlocking.state.core.approaches[0].lock is lock

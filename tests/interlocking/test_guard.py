@@ -7,6 +7,7 @@ from crossing.api import load_site
 from crossing.interlocking import guard as module
 from crossing.interlocking.facts import Aspect, Facts, Lineside, Supply, Verdict
 from crossing.interlocking.state import Demands, Drive, Lights
+from tests.orders.runner import site_with
 
 CCTV, DETECTOR, INDICATORS = map(load_site, ("yapton", "chapel-lane", "lodge-farm"))
 OPEN, ON_BATTERY, MINIATURE = map(load_site, ("open-crossing", "dunmere", "miniature-lights"))
@@ -124,3 +125,16 @@ def test_asked_for_both_it_gives_neither_and_never_stops_a_descent(nearside, off
 @pytest.mark.parametrize("leaving", [NEITHER, (True, True)])
 def test_an_occupied_island_alone_withholds_green(leaving):
     assert not guard(MINIATURE, on(0, "island"), told(green=True), leaving).green
+
+
+def test_white_on_the_battery_needs_a_battery_that_feeds_it():
+    fed = site_with("lodge-farm", ('equipment.battery_feeds = ["warnings", "protection", "white-light"]',))
+    on_battery = evolve(DOWN, power=Supply.STANDBY)
+    assert (guard(fed, on_battery, GO).go, guard(INDICATORS, on_battery, GO).go) == (GO.go, NEITHER)
+
+
+@pytest.mark.parametrize("reds_proved", [True, False])
+def test_with_nothing_to_lower_proceed_needs_the_reds(reds_proved):
+    site = evolve(OPEN, equipment=evolve(OPEN.equipment, protection="signals"))
+    facts = evolve(DOWN, lowered=False, reds_proved=reds_proved)
+    assert guard(site, facts, GO).go == (reds_proved, reds_proved)

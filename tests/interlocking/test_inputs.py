@@ -1,13 +1,14 @@
 """What reports prove, and how little silence or nonsense does."""
 
-from functools import reduce
+from functools import partial, reduce
 
 import pytest
 
-from actors.messages import BarrierReport, Expired, LightReport, Silent, StateReport, Unlinked
+from actors.messages import BarrierReport, Expired, LightReport, Silent, StateReport, Trouble, Unlinked
 from crossing.interlocking.facts import Facts, Lineside
-from crossing.interlocking.inputs import hear, prove
+from crossing.interlocking.inputs import hear, prove, timers
 from tests.interlocking.situations import situation
+from tests.orders.runner import site_with
 
 UNPROVED = {"raised": False, "past_reds_off": False, "in_line": False}
 LOWERED, LOW, HIGH, RAISED = (True, False, False), (False,) * 3, (False, True, False), (False, True, True)
@@ -96,3 +97,33 @@ def test_a_treadle_that_springs_back_between_axles_stays_operated():
 def test_a_battery_that_does_not_feed_the_lights_leaves_them_unlit():
     standby = [StateReport("power", "standby")]
     assert (after("wallingford", "", standby).lit, after("lodge-farm", "", standby).lit) == (False, True)
+
+
+def test_a_treadle_and_a_boom_each_have_their_own_time_to_come_back():
+    site, state = situation("balnamore", "given closed-locally")
+    rocked = [StateReport("treadle-up", "operated"), StateReport("treadle-up", "idle")]
+    inputs = reduce(partial(hear, site), [*rocked, BarrierReport("barrier-yn", *LOW)], state.inputs)
+    assert dict(timers(site, inputs)) == {"barrier-yn": 0.5, "treadle-up": site.settings.rejoin_s}
+
+
+def test_a_report_does_not_end_a_trouble():
+    site, state = situation("yapton", "")
+    trouble = Trouble("store", "the disk is full")
+    inputs = reduce(partial(hear, site), [trouble, StateReport("power", "standby")], state.inputs)
+    assert inputs.troubles == (trouble,)
+
+
+@pytest.mark.parametrize(
+    ("feeds", "supply", "proved"),
+    [
+        ('["warnings"]', "standby", "standby"),
+        ('["warnings"]', "mains", "dead"),
+        ('["warnings", "lowering"]', "standby", "dead"),
+        ('["warnings", "raising"]', "standby", "dead"),
+    ],
+)
+def test_an_unpowered_barrier_means_a_dead_supply_only_if_that_supply_should_feed_it(feeds, supply, proved):
+    site = site_with("lissue", (f"equipment.battery_feeds = {feeds}",))
+    heard = [StateReport("power", supply), BarrierReport("barrier-yn", *RAISED, powered=False)]
+    inputs = reduce(partial(hear, site), heard, situation("lissue", "")[1].inputs)
+    assert prove(site, inputs).power == proved

@@ -3,9 +3,11 @@
 import pytest
 
 from crossing.api import load_site
+from crossing.interlocking.restart import latches
 from crossing.interlocking.rows import conditions
 from crossing.site.loading import parse_site
 from crossing.site.vocabulary import Condition
+from tests.interlocking.situations import situation
 from tests.orders.runner import Run, site_with
 from tests.site.test_parts_and_rows import row
 
@@ -15,6 +17,29 @@ CASES = {
         "yapton",
         [{"when": "dark", "then": "sound"}],
         f"daylight off; {SOUND}; daylight on; {QUIET}",
+    ),
+    "each row has its own delay": (
+        "yapton",
+        [
+            {"when": "dark", "after_s": 10, "then": "alarm-equipment"},
+            {"when": "manual", "after_s": 10, "then": "sound"},
+        ],
+        f"daylight off; wait 5; mode manual; wait 6; expect alarm-equipment on; {QUIET}; wait 5; {SOUND}",
+    ),
+    "a condition of an approach, in a row of the crossing, is so if it is so of any": (
+        "yapton",
+        [{"when": "dark", "while_": ["route-set"], "then": "sound"}],
+        f"mode manual; daylight off; {QUIET}; route set down; {SOUND}",
+    ),
+    "the far side of a line worked one way is its exit": (
+        "yapton",
+        [{"when": "dark", "while_": ["far-side-occupied"], "then": "sound"}],
+        f"given closed; daylight off; shunt down approach; {QUIET}; shunt down exit; {SOUND}",
+    ),
+    "a yellow lamp shows only on the approach that its row names": (
+        "dunmere",
+        [{"when": "dark", "approach": "up", "then": "show-yellow"}],
+        "daylight off; expect yellow-up on; expect yellow-down off",
     ),
     "while must hold too": (
         "yapton",
@@ -120,6 +145,14 @@ def test_a_hold_whose_row_has_gone_from_the_file_waits_for_reset():
     run.run("given closed-locally; given no-power; fault clear all; unlink")
     run.site = parse_site(run.site.text.replace('para = "50"\nwhen', 'para = "51"\nwhen'), "wallingford")
     run.run("restart; alarm equipment - another site file")
+
+
+def test_a_hold_is_stored_by_what_its_row_says():
+    site, state = situation("cullybackey-station", "train down; wait 20")
+    assert latches(site, state.core).holds == (
+        "14 lights-alone hold-down",
+        "14 train-strikes-in lights-only alarm-approaching down",
+    )
 
 
 def test_every_condition_is_tested_by_something():

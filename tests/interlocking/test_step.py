@@ -114,6 +114,23 @@ def test_a_timer_is_started_once_and_cancelled_only_while_it_runs():
     assert timers(effects) == [CancelTimer("warning"), CancelTimer("long-closure")]
 
 
+@pytest.mark.parametrize(
+    ("where", "steps", "running"),
+    [
+        ("lissue", "shunt up outer; shunt up approach; unshunt up outer", {"rejoin-up/0": 2}),
+        ("lissue", "shunt down approach; shunt down inner; unshunt down approach", {"rejoin-down/1": 2}),
+        ("lissue", "train down speed=10; until train-down clear; wait 3", {"departure-down/1": 600}),
+        ("lissue", "train up; wait 1", {}),
+        ("balnamore", "fault add track-up lost; train up; wait 0.5", {"awaited-single": 2}),
+    ],
+)
+def test_each_line_times_its_own_clearings_and_trains(where, steps, running):
+    timed = dict(situation(where, steps)[1].running)
+    assert {
+        name: timed[name] for name in timed if name.startswith(("rejoin", "awaited", "departure"))
+    } == running
+
+
 def test_an_alarm_that_has_come_is_timed_no_longer():
     assert situation("yapton", "given closed; wait 10m")[1].running == ()
 

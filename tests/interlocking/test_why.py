@@ -166,6 +166,52 @@ def test_what_holds_a_signal_names_its_approach(steps, cause):
     assert ("signal-down", Cause(cause, "down")) in list(held_by(site, state))
 
 
+@pytest.mark.parametrize(
+    ("steps", "cause"),
+    [
+        ("", "clear-to-go"),
+        ("train up", "train-coming up"),
+        (LOST, "train-lost up"),
+        ("fault add track-down silent; train up; wait 3", "train-coming up"),
+        ("given no-power", "no-power"),
+        ("mode local; local lower", "not-open"),
+    ],
+)
+def test_what_holds_a_miniature_light_at_red(steps, cause):
+    assert said_of("miniatures", *situation("miniature-lights", steps)) == [cause]
+
+
+@pytest.mark.parametrize(
+    ("where", "steps", "subject", "causes"),
+    [
+        ("cresswellford", "given no-power", "gates", ["open"]),
+        ("open-crossing", "given no-power", "road", ["no-power"]),
+        (
+            "trafford-park",
+            "key on; press initiate; wait 10",
+            "indicator-up",
+            ["no-train up", "road-warned:stop-trains up"],
+        ),
+        ("yapton", "given proceed", "signal-up", ["clear-to-go up"]),
+        ("yapton", "given closed; press crossing-clear", "signal-down", ["no-route down"]),
+        (
+            'yapton, equipment.battery_feeds = ["warnings"]',
+            "given proceed; fault add power mains-failed",
+            "signal-up",
+            ["no-mains up"],
+        ),
+        (
+            'lodge-farm, equipment.battery_feeds = ["warnings","lowering","protection","white-light"]',
+            "train up; wait 9; fault add power mains-failed",
+            "indicator-up",
+            ["clear-to-go up"],
+        ),
+    ],
+)
+def test_what_holds_depends_on_the_parts_of_the_site(where, steps, subject, causes):
+    assert said_of(subject, *situation(where, steps)) == causes
+
+
 def test_each_standing_alarm_has_a_row():
     site, state = situation("yapton", "fault add light-zo silent; wait 3")
     assert said_of("alarm-equipment", site, state) == ["device-silent light-zo"]

@@ -9,15 +9,19 @@ from pathlib import Path
 
 import pytest
 
+from actors.effects import Reason
 from crossing.common import shipped
 from crossing.interlocking.causes import Cause, Code
 from crossing.interlocking.commands import site_has
+from crossing.interlocking.phrases import site_phrases
 from crossing.interlocking.rows.postings import cause_of, postings
 from crossing.interlocking.words import WORDS, worded
 from crossing.scenario.language import VERBS, parse_command
 from crossing.site.devices import devices
+from crossing.site.loading import parse_site
 from crossing.site.part import Part
 from tests.orders.runner import site_with
+from tests.site.test_parts_and_rows import row
 
 TABLE = Path(__file__).with_name("words.txt")
 SITES = list(shipped.sites())
@@ -158,6 +162,62 @@ def test_a_device_with_a_hyphen_in_its_post_cites_the_paragraph_that_provides_it
     site = site_with("yapton")
     assert "light-lake-lane" in devices(site).kinds
     assert worded(site, Cause("device-silent", "light-lake-lane")).clause == "10"
+
+
+def with_rows(name, changes, *rows):
+    return parse_site(site_with(name, changes).text + "".join(row(**each) for each in rows), name)
+
+
+def test_an_overrun_that_is_written_as_rows_cites_them():
+    dark = {"when": "dark", "then": "show-reds"}
+    overrun = {"when": "overrun", "then": ["show-reds", "no-lowering"]}
+    text = with_rows("yapton", ("rules.overrun =",), dark, overrun).text
+    site = parse_site(text.replace("para = '9'\nwhen = 'overrun'", "para = '99'\nwhen = 'overrun'"), "yapton")
+    assert [worded(site, Cause(code, "up")).clause for code in (Code.OVERRUN, Code.AFTER_OVERRUN)] == [
+        "99",
+        "99",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "phrase", "words"),
+    [
+        ("yapton", (), "after_overrun", "nothing lowers until it is clear"),
+        (
+            "chapel-lane",
+            (),
+            "after_overrun",
+            "nothing lowers until it is clear, unless 'press lower' is used",
+        ),
+        ("chapel-lane", ("equipment.buttons = []",), "after_overrun", "nothing lowers until it is clear"),
+        ("yapton", ("rules.overrun =",), "after_overrun", "wait until it has passed clear"),
+        ("open-crossing", (), "lowered", "red"),
+        ("open-crossing", ("equipment.battery_feeds = []",), "supplies", "the mains"),
+        ("cresswellford", (), "prove_clear", "press 'crossing-clear' with the gates closed"),
+    ],
+)
+def test_a_phrase_follows_the_site(name, changes, phrase, words):
+    assert site_phrases(site_with(name, changes))[phrase] == words
+
+
+@pytest.mark.parametrize(
+    ("entries", "text"),
+    [
+        ({"when": "always"}, "this alarm always stands"),
+        (
+            {"when": "stop", "until": "raise"},
+            "it is raised, by the rule for when 'stop' is pressed; use 'press raise'",
+        ),
+    ],
+)
+def test_an_alarm_whose_row_does_nothing_else_still_has_words(entries, text):
+    site = with_rows("yapton", (), entries | {"then": "alarm-equipment"})
+    assert worded(site, of_rows(site)[-1]) == Reason(text, "9", "")
+
+
+def test_a_treadle_cites_the_paragraph_that_provides_it():
+    site = site_with("balnamore")
+    assert worded(site, Cause("device-silent", "treadle-up")).clause == site.para("railway.up.treadles") != ""
 
 
 def test_a_crossing_with_nothing_to_press_says_so():

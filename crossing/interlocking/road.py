@@ -155,6 +155,7 @@ TRANSITIONS = (
     Transition({OPEN, PREPARING, AMBER, WARNING, RELEASE, *OPENING}, LOWERING, "drop", Moment.dropping),
     Transition({OPEN}, RISING, "show-reds, or a barrier sags", lambda m: _reds(m) or m.facts.drooping),
     Transition({PREPARING, AMBER, RELEASE}, WARNING, "show-reds", _reds),
+    Transition({PREPARING}, WARNING, "a barrier sags", lambda m: m.facts.drooping),
     Transition({OPEN}, PREPARING, "called", Moment.called),
     Transition({CLEARING}, AMBER, "called", Moment.called),
     Transition({RISING}, WARNING, "called", Moment.called),

@@ -265,3 +265,10 @@ def test_approach_locking_may_be_given_for_one_approach(approach, lock):
     run = Run(parse_site(text + row(when="always", approach=approach, then="approach-lock"), "yapton"))
     run.run("given signalled-train; route cancel up; wait 1")
     assert run.interlocking.state.core.approaches[0].lock is lock
+
+
+def test_a_barrier_that_sags_while_the_picture_is_awaited_brings_the_reds_on():
+    site, state = situation("yapton", "fault add cctv silent; press lower")
+    sagging = evolve(state.facts, raised=False, drooping=True)
+    after = core.on_facts(site, state.core, state.facts, sagging)
+    assert (state.said.demands.lights, demands(site, after, sagging).lights) == ("dark", "red")

@@ -241,8 +241,8 @@ FAULTS = [
         "A lost train that is found accounts for its follower",
         "miniature-lights",
         "trains.tally",
-        "self._put_in_order(found[0])",
-        "found[0]",
+        "min(max(was, first), last)",
+        "was",
         complications=None,
     ),
     in_rules(

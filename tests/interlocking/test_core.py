@@ -4,10 +4,10 @@ import pytest
 from attrs import evolve
 
 from actors.messages import Latches
-from crossing.interlocking import core, detection, locks, restart
+from crossing.interlocking import aspects, core, detection, locks, restart
 from crossing.interlocking.causes import Cause, Code
 from crossing.interlocking.demands import demands
-from crossing.interlocking.facts import Aspect, Lineside
+from crossing.interlocking.facts import Aspect, Lineside, Treadle
 from crossing.interlocking.road import Moment
 from crossing.interlocking.rows.postings import doing
 from crossing.interlocking.state import Approach, Hold, Lock, Phase, Road
@@ -272,3 +272,33 @@ def test_a_barrier_that_sags_while_the_picture_is_awaited_brings_the_reds_on():
     sagging = evolve(state.facts, raised=False, drooping=True)
     after = core.on_facts(site, state.core, state.facts, sagging)
     assert (state.said.demands.lights, demands(site, after, sagging).lights) == ("dark", "red")
+
+
+def test_each_timer_of_the_count_acts_on_its_own_line():
+    site, state = situation("lissue", "train down speed=10; until train-down clear; wait 3")
+    assert [(timer.kind, timer.at) for timer in detection.timers(site, state.core)] == [(Timing.DEPARTURE, 1)]
+
+
+def test_each_clearing_settles_itself_and_those_before_it():
+    steps = "shunt up outer; shunt up approach; shunt up inner; unshunt up outer; wait 1; unshunt up approach"
+    site, state = situation("lissue", steps)
+    assert [timer.clearings for timer in detection.timers(site, state.core)] == [1, 2]
+
+
+def test_on_a_single_line_a_train_on_the_island_holds_the_barriers_for_its_own_approach():
+    site, state = situation("yapton, single", "given closed")
+    inside = state.core.with_approach(1, Approach(Sighting(Stage.INSIDE, 1)))
+    facts = evolve(state.facts, approaches=(Lineside(frozenset({"island"})),) * 2)
+    assert list(locks.against_raising(site, inside, facts)) == [Cause(Code.TRAIN_INSIDE, "down")]
+
+
+@pytest.mark.parametrize("reds_proved", [True, False])
+def test_with_nothing_to_lower_the_road_is_shut_by_its_reds(reds_proved):
+    site, state = situation("open-crossing", "train up; wait 5")
+    assert aspects.shut(site, state.core, evolve(state.facts, reds_proved=reds_proved)) is reds_proved
+
+
+def test_a_treadle_in_doubt_withholds_green():
+    site, state = situation("miniature-lights", "")
+    facts = evolve(state.facts, approaches=(Lineside(), Lineside(treadle=Treadle.UNKNOWN)))
+    assert list(aspects.against_green(site, state.core, facts)) == [Cause(Code.TREADLE_DOUBTED, "down")]

@@ -127,3 +127,8 @@ def test_an_unpowered_barrier_means_a_dead_supply_only_if_that_supply_should_fee
     heard = [StateReport("power", supply), BarrierReport("barrier-yn", *RAISED, powered=False)]
     inputs = reduce(partial(hear, site), heard, situation("lissue", "")[1].inputs)
     assert prove(site, inputs).power == proved
+
+
+def test_one_barrier_is_enough_to_be_proved_lowered():
+    facts = situation('lissue, equipment.barriers = [["yn"]]', "given closed-locally")[1].facts
+    assert (facts.lowered, facts.left_raised) == (True, True)
